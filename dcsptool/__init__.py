@@ -1,0 +1,64 @@
+"""Distributed constraint satisfaction: generate, partition, solve, compare.
+
+The names exported here are the library's stable interface. Submodules are internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from dcsptool.errors import InputError
+from dcsptool.version import __version__
+
+if TYPE_CHECKING:
+    from dcsptool.experiments.running import Experiment, bench
+    from dcsptool.formats import load, save
+    from dcsptool.formats.native.reading import from_dict
+    from dcsptool.formats.native.writing import to_dict
+    from dcsptool.generators import generate
+    from dcsptool.model.problem import Problem
+    from dcsptool.result import Result
+    from dcsptool.solving import solve
+    from dcsptool.structure.partitioning import Partition, partition
+
+__all__ = [
+    "Experiment",
+    "InputError",
+    "Partition",
+    "Problem",
+    "Result",
+    "__version__",
+    "bench",
+    "from_dict",
+    "generate",
+    "load",
+    "partition",
+    "save",
+    "solve",
+    "to_dict",
+]
+
+# Imported on first use, so that each command and each agent's process loads only what it needs.
+_HOMES = {
+    "Experiment": "experiments.running",
+    "Partition": "structure.partitioning",
+    "Problem": "model.problem",
+    "Result": "result",
+    "bench": "experiments.running",
+    "from_dict": "formats.native.reading",
+    "generate": "generators",
+    "load": "formats",
+    "partition": "structure.partitioning",
+    "save": "formats",
+    "solve": "solving",
+    "to_dict": "formats.native.writing",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'dcsptool' has no attribute {name!r}")
+        return getattr(import_module(f"dcsptool.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

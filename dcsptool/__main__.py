@@ -1,0 +1,3 @@
+from dcsptool.cli import main
+
+main()

@@ -1,0 +1,57 @@
+"""The algorithms. A new one costs a module and a line in ALGORITHMS."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from dcsptool.algorithms import central, dts
+from dcsptool.algorithms.base import Algorithm
+from dcsptool.errors import InputError, shown, unknown
+from dcsptool.parameters import Setting, settle, spelled
+
+ALGORITHMS = {
+    algorithm.name: algorithm
+    for algorithm in (
+        dts.DTS,
+        central.FC,
+        central.BT,
+        central.MAC,
+    )
+}
+
+
+@dataclass(frozen=True)
+class Configured:
+    """An algorithm with a value for each of its parameters."""
+
+    algorithm: Algorithm
+    options: Mapping[str, Setting]
+
+    def __str__(self) -> str:
+        """The one spelling that results use: only what differs from the defaults, in declared order."""
+        changed = [
+            f"{parameter.name}={spelled(self.options[parameter.name])}"
+            for parameter in self.algorithm.parameters
+            if self.options[parameter.name] != parameter.default
+        ]
+        return f"{self.algorithm.name}:{','.join(changed)}" if changed else self.algorithm.name
+
+
+def find_algorithm(name: str) -> Algorithm:
+    if name.casefold() not in ALGORITHMS:
+        raise InputError(unknown("algorithm", name, ALGORITHMS))
+    return ALGORITHMS[name.casefold()]
+
+
+def configure(text: str) -> Configured:
+    """Read NAME or NAME:key=value,key=value."""
+    name, _, listed = text.partition(":")
+    algorithm = find_algorithm(name.strip())
+    given: dict[str, str] = {}
+    for item in filter(str.strip, listed.split(",")):
+        key, equals, value = map(str.strip, item.partition("="))
+        if not equals:
+            raise InputError(f"{shown(item)} needs a value; write {algorithm.name}:key=value,key=value")
+        if key in given:
+            raise InputError(f"{key} is given twice in {shown(text)}")
+        given[key] = value
+    return Configured(algorithm, settle(algorithm.parameters, given, algorithm.name))

@@ -1,0 +1,124 @@
+"""The centralised baselines: one agent holds the whole problem."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+
+from msgspec import Struct
+
+from dcsptool.algorithms.base import Algorithm, Goal, Task
+from dcsptool.kernels.layout import EXHAUSTED, FOUND, ORDERS
+from dcsptool.kernels.loading import kernels_for, load_kernels
+from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Search
+from dcsptool.model.domains import Domain, Finite
+from dcsptool.model.problem import Problem
+from dcsptool.model.subproblem import Subproblem, make_subproblem
+from dcsptool.parameters import Choice
+from dcsptool.runtime.agent import Agent
+from dcsptool.runtime.run import Team
+
+_UNLIMITED = 2**62
+_BATCH_WEIGHT = 50_000
+"""Bounds a batch of solutions by variables plus constraints, so that checking one takes only a moment."""
+
+
+class Setup(Struct):
+    search: str
+    subproblem: Subproblem
+    order: str
+    listing: bool
+    limit: int
+
+
+class CentralAgent(Agent):
+    setup_type = Setup
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        subproblem = setup.subproblem
+        self._search: Search
+        if setup.search == "fc":
+            self._search = ForwardChecking(subproblem, setup.order)
+        else:
+            self._search = Mac(subproblem) if setup.search == "mac" else Backtracking(subproblem)
+        self._listing, self._limit = setup.listing, setup.limit
+        self._batch = max(1, _BATCH_WEIGHT // (len(subproblem.names) + len(subproblem.scopes)))
+
+    @classmethod
+    def prepare(cls, needs: Sequence[str]) -> None:
+        load_kernels(needs)
+
+    def start(self) -> None:
+        self.busy = True
+
+    def work(self, budget: int) -> None:
+        search = self._search
+        deadline = search.effort + budget
+        while self.busy and search.effort < deadline and len(self.published) < self._batch:
+            # A count shows its first solution too, as a witness that can be checked.
+            showing = self._listing or not search.solutions
+            state = search.run(deadline - search.effort, quota=0 if showing else self._limit)
+            if state == FOUND and showing:
+                self.publish(search.solution())
+            if state == EXHAUSTED or search.solutions == self._limit:
+                self.conclude("sat" if search.solutions else "unsat")
+        self.checks, self.nodes, self.counted = search.checks, search.nodes, search.solutions
+
+
+def _plan(search: str, task: Task) -> Team:
+    order = str(task.options.get("order", "file"))
+    variables = _in_static_order(task.problem, order) if search == "bt" else task.problem.variables
+    subproblem = make_subproblem(variables, task.problem.hard_constraints)
+    limit = 1 if task.goal == "first" else task.limit or _UNLIMITED
+    setup = Setup(search, subproblem, order, listing=task.goal == "all", limit=limit)
+    return Team(CentralAgent, [search], [setup], kernels_for(search, [subproblem]))
+
+
+def _in_static_order(problem: Problem, order: str) -> dict[str, Domain]:
+    """Backtracking never shrinks a domain, so its dom and domdeg orders are known before it starts."""
+    if order == "file":
+        return dict(problem.variables)
+    degree = dict.fromkeys(problem.variables, int(order == "dom"))
+    for constraint in problem.hard_constraints if order == "domdeg" else ():
+        for name in constraint.scope:
+            degree[name] += len(constraint.scope) > 1
+
+    def rank(variable: tuple[str, Domain]) -> tuple[bool, Fraction]:
+        name, domain = variable
+        assert isinstance(domain, Finite)
+        return not degree[name], Fraction(len(domain.values), degree[name] or 1)
+
+    return dict(sorted(problem.variables.items(), key=rank))
+
+
+_GOALS: tuple[Goal, ...] = ("first", "all", "count")
+_ORDER = Choice(
+    "order",
+    "file",
+    "Next variable: file order, smallest domain, or least domain over degree.",
+    choices=ORDERS,
+)
+
+BT = Algorithm(
+    name="bt",
+    title="Chronological backtracking",
+    description="Tests each new value against the earlier variables, in order, up to the first conflict.",
+    plan=partial(_plan, "bt"),
+    goals=_GOALS,
+    parameters=(_ORDER,),
+)
+FC = Algorithm(
+    name="fc",
+    title="Forward checking",
+    description="Each assignment filters the unassigned variables in order, up to the first empty domain.",
+    plan=partial(_plan, "fc"),
+    goals=_GOALS,
+    parameters=(_ORDER,),
+)
+MAC = Algorithm(
+    name="mac",
+    title="Maintaining arc consistency",
+    description="Runs AC-3 after each decision, with two-way branching and the dom/wdeg variable order.",
+    plan=partial(_plan, "mac"),
+    goals=_GOALS,
+)

@@ -1,0 +1,63 @@
+"""Gives each agent of the depth-first forest its part of the problem."""
+
+from collections.abc import Mapping
+
+from dcsptool.algorithms.base import Task
+from dcsptool.algorithms.dts.agent import DtsAgent, Setup
+from dcsptool.kernels.loading import kernels_for
+from dcsptool.model.constraints import AllDifferent, Constraint
+from dcsptool.model.domains import Finite
+from dcsptool.model.problem import Problem
+from dcsptool.model.subproblem import make_subproblem
+from dcsptool.runtime.run import Team
+from dcsptool.structure.forest import TreeNode
+
+_UNDISCLOSED = Finite((0,))
+"""Stands for the domain of a variable that an agent only passes on to its children."""
+
+
+def plan(task: Task) -> Team:
+    assert task.partition is not None
+    problem, forest = task.problem, task.partition.forest
+    number = {name: at for at, name in enumerate(forest)}
+    further_roots = set(task.partition.roots[1:])
+    setups = []
+    for name, constraints in _share_constraints(problem, forest).items():
+        node = forest[name]
+        touched = {variable for constraint in constraints for variable in constraint.scope}
+        variables = {
+            each: problem.variables[each] if each in touched else _UNDISCLOSED for each in node.separator
+        }
+        variables |= {each: problem.variables[each] for each in node.variables}
+        setups.append(
+            Setup(
+                subproblem=make_subproblem(variables, constraints),
+                separator_size=len(node.separator),
+                children={number[child]: list(forest[child].separator) for child in node.children},
+                parent=None if node.parent is None else number[node.parent],
+                first_root=0 if name in further_roots else None,
+                other_roots=len(further_roots) if number[name] == 0 else 0,
+                backjump=bool(task.options["backjump"]),
+            )
+        )
+    return Team(
+        DtsAgent, list(forest), setups, kernels_for("nogood-fc", (each.subproblem for each in setups))
+    )
+
+
+def _share_constraints(problem: Problem, forest: Mapping[str, TreeNode]) -> dict[str, list[Constraint]]:
+    """A constraint goes to its deepest agent, the only one that sees all of its values."""
+    owner = {variable: node for node in forest.values() for variable in node.variables}
+    first_root = next(iter(forest.values()))
+    shares: dict[str, list[Constraint]] = {name: [] for name in forest}
+    for constraint in problem.hard_constraints:
+        nodes = {owner[variable].depth: owner[variable] for variable in constraint.scope} or {0: first_root}
+        if isinstance(constraint.rule, AllDifferent):
+            # Any part of an all-different must hold too, so each agent enforces the part that it can see.
+            for depth, node in nodes.items():
+                visible = tuple(variable for variable in constraint.scope if owner[variable].depth <= depth)
+                if len(visible) > 1:
+                    shares[node.name].append(Constraint(visible, constraint.rule))
+        else:
+            shares[nodes[max(nodes)].name].append(constraint)
+    return shares

@@ -1,0 +1,83 @@
+"""The command line: a module per subcommand, which parses, calls the library and prints."""
+
+import gc
+import logging
+import os
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from dcsptool.errors import InputError
+from dcsptool.version import __version__
+
+COMMANDS = ("gen", "partition", "solve", "bench", "algos")
+
+FAILURE, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"dcsptool {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Generate, partition, solve and compare distributed constraint satisfaction problems.
+
+    Try: dcsptool gen clustered | dcsptool solve --algo dts --compare
+    """
+
+
+def make_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name in commands:
+        import_module(f"dcsptool.cli.{name}").register(app)
+    return app
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        label = "warning" if record.levelno >= logging.WARNING else "note"
+        print(f"{label}: {record.getMessage()}", file=sys.stderr)
+
+
+def run(arguments: list[str]) -> int:
+    """Carry out one command line, and return its exit status."""
+    logger, notices = logging.getLogger("dcsptool"), _Notices()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(notices)
+    try:
+        # Only the command that is asked for is imported.
+        asked = (arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS
+        make_app(asked)(arguments, prog_name="dcsptool")
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except (InputError, OSError, MemoryError) as error:
+        print(f"error: {str(error) or 'out of memory'}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILURE
+    finally:
+        logger.removeHandler(notices)
+    return 0
+
+
+def main() -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no algebra here, and its idle threads spin
+    gc.set_threshold(100_000)  # problems are large and have no cycles
+    sys.stdout.reconfigure(errors="replace")  # type: ignore[union-attr]
+    status = run(sys.argv[1:])
+    gc.freeze()  # spares the interpreter a last walk over every object
+    sys.exit(status)

@@ -1,0 +1,55 @@
+"""Options and output that the subcommands share."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated
+
+import msgspec
+import typer
+
+from dcsptool.errors import InputError
+from dcsptool.files import STANDARD_STREAM
+from dcsptool.formats import load
+from dcsptool.model.problem import Problem
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+File = Annotated[
+    str,
+    typer.Argument(metavar="FILE", help="A problem file; standard input by default.", show_default=False),
+]
+Colors = Annotated[int | None, typer.Option(metavar="K", help="Colours, if the file is a graph.")]
+Seed = Annotated[int, typer.Option(metavar="S", help="Seed of every random choice.")]
+
+_UNWRAPPED = 200
+
+
+def read_problem(file: str, colors: int | None) -> Problem:
+    if file == STANDARD_STREAM and sys.stdin.isatty():
+        raise InputError("give a problem file, or pipe one in: dcsptool gen clustered | dcsptool ...")
+    return load(file, colors=colors)
+
+
+def show(*parts: "RenderableType") -> None:
+    """Print to standard output. A table that is piped is not squeezed, as no screen limits it."""
+    from rich.console import Console
+    from rich.table import Table
+
+    console = Console(highlight=False, markup=False, emoji=False)
+    for part in parts:
+        prose = isinstance(part, str) or (isinstance(part, Table) and not part.box)
+        if console.is_terminal:
+            console.print(part)
+            continue
+        piped = Console(
+            highlight=False, markup=False, emoji=False, width=console.width if prose else _UNWRAPPED
+        )
+        with piped.capture() as captured:
+            piped.print(part)
+        print("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def print_json(value: object) -> None:
+    sys.stdout.flush()
+    sys.stdout.buffer.write(msgspec.json.encode(value) + b"\n")
+    sys.stdout.buffer.flush()

@@ -1,0 +1,71 @@
+"""dcsptool gen: a subcommand for each registered generator."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from dcsptool.cli.common import Seed
+from dcsptool.cli.progress import showing_progress
+from dcsptool.errors import InputError
+from dcsptool.files import STANDARD_STREAM, write_atomically
+from dcsptool.formats import output_format
+from dcsptool.generators import GENERATORS, generate
+from dcsptool.generators.base import Generator
+from dcsptool.parameters import Parameter, Switch, find_parameter
+
+_Output = Annotated[
+    str,
+    typer.Option(
+        "--out", "-o", metavar="FILE", help="A .json or .yaml file.", show_default="standard output"
+    ),
+]
+
+
+def register(app: typer.Typer) -> None:
+    group = typer.Typer(no_args_is_help=True, help="Generate a seeded problem.")
+    for generator in GENERATORS.values():
+        group.command(generator.name, help=generator.summary)(_command(generator))
+    app.add_typer(group, name="gen")
+
+
+def _command(generator: Generator) -> Callable[..., None]:
+    def command(seed: int, out: str, unnamed: str | None = None, **given: Any) -> None:
+        if unnamed is not None:
+            parameter = find_parameter(generator.parameters, str(generator.positional), generator.name)
+            if given[parameter.name] not in (unnamed, str(parameter.default)):
+                raise InputError(f"{parameter.name} is given twice")
+            given[parameter.name] = unnamed
+        write = output_format(out, None).write
+        assert write is not None
+        with showing_progress("generating"):
+            text = write(generate(generator.name, seed=seed, **given))
+        write_atomically(out, text)
+
+    # Typer reads a command's options from its signature.
+    fields = [_option(each) for each in generator.parameters]
+    if generator.positional:
+        argument = typer.Argument(metavar=generator.positional.upper(), help=f"As --{generator.positional}.")
+        fields.append(_field("unnamed", Annotated[str | None, argument], None))
+    fields += [_field("seed", Seed, 0), _field("out", _Output, STANDARD_STREAM)]
+    command.__signature__ = inspect.Signature(fields)  # type: ignore[attr-defined]
+    command.__annotations__ = {field.name: field.annotation for field in fields}
+    return command
+
+
+def _field(name: str, annotation: object, default: object) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _option(parameter: Parameter) -> inspect.Parameter:
+    """Values arrive as text, so that the parameter itself words the error, as it does in a suite."""
+    flags = [f"--{parameter.name.replace('_', '-')}"]
+    if parameter.letter:
+        flags.append(f"-{parameter.letter}" if len(parameter.letter) == 1 else f"--{parameter.letter}")
+    if isinstance(parameter, Switch):
+        return _field(
+            parameter.name, Annotated[bool, typer.Option(*flags, help=parameter.help)], parameter.default
+        )
+    option = typer.Option(*flags, metavar=parameter.takes, help=parameter.help)
+    return _field(parameter.name, Annotated[str, option], str(parameter.default))

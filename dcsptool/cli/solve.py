@@ -1,0 +1,181 @@
+"""dcsptool solve"""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated
+
+import typer
+
+from dcsptool.algorithms import ALGORITHMS, Configured, configure
+from dcsptool.cli import FAILURE, NO_ANSWER
+from dcsptool.cli.common import Colors, File, Seed, print_json, read_problem, show
+from dcsptool.cli.progress import showing_progress
+from dcsptool.errors import InputError
+from dcsptool.files import STANDARD_STREAM
+from dcsptool.model.problem import Problem
+from dcsptool.result import Result, disagreement
+from dcsptool.runtime.run import Limits
+from dcsptool.settings import RUNTIME, Settings, make_settings
+from dcsptool.solving import check_goal, check_request, run
+
+BASELINES = ("fc", "bt")
+BASELINE_CHECKS = 10**8
+"""Where the user set no limit, the baselines that --compare adds stop here: bt can need years."""
+
+_GOAL, _RUNTIME, _LIMITS = "What to find", "Agents", "Limits"
+
+
+def register(app: typer.Typer) -> None:
+    app.command("solve")(command)
+
+
+def command(
+    file: File = STANDARD_STREAM,
+    algo: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help=f"One of {', '.join(ALGORITHMS)}, with any parameters: fc:order=dom. Repeat to compare.",
+            show_default="dts, or mac with --all and --count",
+        ),
+    ] = None,
+    compare: Annotated[
+        bool,
+        typer.Option("--compare", help="Add fc and bt; unless you set a limit, they stop at 10^8 checks."),
+    ] = False,
+    colors: Colors = None,
+    seed: Seed = 0,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per algorithm.")] = False,
+    list_all: Annotated[
+        bool, typer.Option("--all", help="List every solution.", rich_help_panel=_GOAL)
+    ] = False,
+    count: Annotated[
+        bool, typer.Option("--count", help="Count the solutions.", rich_help_panel=_GOAL)
+    ] = False,
+    optimize: Annotated[bool, typer.Option("--optimize", hidden=True)] = False,
+    limit: Annotated[
+        int | None, typer.Option(metavar="N", help="Stop at N solutions.", rich_help_panel=_GOAL)
+    ] = None,
+    agents: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Divide the problem among N agents with METIS.",
+            show_default="the file's agents, else its communities",
+            rich_help_panel=_RUNTIME,
+        ),
+    ] = None,
+    runtime: Annotated[
+        str,
+        typer.Option(
+            metavar=RUNTIME.takes,
+            help="A subprocess per agent, or a repeatable simulation.",
+            rich_help_panel=_RUNTIME,
+        ),
+    ] = "process",
+    delay: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LO..HI", help="In sim: each message's delay, in checks.", rich_help_panel=_RUNTIME
+        ),
+    ] = None,
+    timeout: Annotated[
+        str | None, typer.Option(metavar="SECONDS", help="Time for each search.", rich_help_panel=_LIMITS)
+    ] = None,
+    max_checks: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="NCCC for each search, such as 1e8.", rich_help_panel=_LIMITS),
+    ] = None,
+    memory: Annotated[
+        str | None,
+        typer.Option(metavar="MB", help="Memory for all agents together.", rich_help_panel=_LIMITS),
+    ] = None,
+) -> None:
+    """Solve a problem with one algorithm, or compare several.
+
+    Exit status: 0 answered, 3 a limit was reached, 2 bad input, 1 failure.
+    """
+    goals = [goal for goal, asked in (("all", list_all), ("count", count), ("optimize", optimize)) if asked]
+    if len(goals) > 1:
+        raise InputError(f"--{goals[0]} and --{goals[1]} do not go together; choose one")
+    settings = make_settings(
+        goal=goals[0] if goals else "first",
+        limit=limit,
+        agents=agents,
+        runtime=runtime,
+        delay=delay,
+        seed=seed,
+        timeout=timeout,
+        max_checks=max_checks,
+        memory=memory,
+    )
+    asked = {str(each): each for each in map(configure, algo or ["mac" if goals else "dts"])}
+    runs = [(configured, settings) for configured in asked.values()]
+    if compare:
+        runs += [(configure(name), _for_baselines(settings)) for name in BASELINES if name not in asked]
+    results = _run_all(file, colors, runs, as_json)
+    if not as_json:
+        _show(results)
+    raise typer.Exit(_conclude(results, len(asked)))
+
+
+def _for_baselines(settings: Settings) -> Settings:
+    limits = settings.limits
+    if limits.timeout is None and limits.max_checks is None:
+        return replace(settings, limits=Limits(max_checks=BASELINE_CHECKS, memory=limits.memory))
+    return settings
+
+
+def _run_all(
+    file: str, colors: int | None, runs: Sequence[tuple[Configured, Settings]], as_json: bool
+) -> list[Result]:
+    for configured, settings in runs:
+        check_goal(configured.algorithm, settings.goal)
+    with showing_progress("reading"):
+        problem = read_problem(file, colors)
+    for configured, settings in runs:
+        check_request(problem, configured.algorithm, settings)
+    results = []
+    for configured, settings in runs:
+        results.append(_run_one(problem, configured, settings))
+        if as_json:
+            print_json(results[-1])
+    return results
+
+
+def _run_one(problem: Problem, configured: Configured, settings: Settings) -> Result:
+    with showing_progress(f"{configured}: starting") as progress:
+
+        def update(nccc: int) -> None:
+            progress.text = f"{configured}: {nccc:,} NCCC"
+
+        return run(problem, configured, settings, update)
+
+
+def _show(results: Sequence[Result]) -> None:
+    from dcsptool.report.results import comparison_table, headline, metrics_table, solution_line
+
+    best = max(results, key=lambda result: (result.answered, result.count or 0))
+    for solution in best.solutions or ():
+        print(solution_line(solution))
+    show(headline(best))
+    if best.solution is not None and best.count is None:
+        show(solution_line(best.solution))
+    show("", metrics_table(best) if len(results) == 1 else comparison_table(results))
+
+
+def _conclude(results: Sequence[Result], asked: int) -> int:
+    """Say what went wrong, and choose the exit status. A baseline that is cut off does not spoil the answer."""
+    for result in results:
+        if result.reason:
+            label = "error" if result.status == "error" else "note"
+            print(
+                f"{label}: {result.algorithm}: {result.reason}",
+                file=sys.stderr,
+            )
+    if conflict := disagreement(results):
+        print(f"error: {conflict}", file=sys.stderr)
+    if conflict or any(result.status == "error" for result in results):
+        return FAILURE
+    return 0 if all(result.answered for result in results[:asked]) else NO_ANSWER

@@ -1,0 +1,1 @@
+"""Benchmark suites: reading them, running them, and storing their results."""

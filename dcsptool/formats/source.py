@@ -1,0 +1,69 @@
+"""A file on its way in. The one place where bytes become text."""
+
+import codecs
+import logging
+import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+
+from dcsptool.errors import InputError
+from dcsptool.files import PathLike, read_bytes, source_name
+
+# UTF-32 first: its little-endian mark starts like UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+
+
+class Source:
+    def __init__(self, name: str, data: bytes) -> None:
+        self.name, self.data = name, data
+
+    @classmethod
+    def open(cls, path: PathLike) -> "Source":
+        return cls(source_name(path), read_bytes(path))
+
+    @cached_property
+    def text(self) -> str:
+        """The content with "\\n" for every line end, and accents composed."""
+        text = self._decode().replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+        if "\0" in text:
+            raise InputError("this is not a text file", source=self.name)
+        return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+    def warn(self, message: str) -> None:
+        logging.getLogger("dcsptool").warning("%s: %s", self.name, message)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this file in an error raised inside."""
+        try:
+            yield
+        except InputError as error:
+            error.source = error.source or self.name
+            raise
+
+    def _decode(self) -> str:
+        encoding = self._marked_encoding()
+        try:
+            return self.data.decode(encoding or "utf-8")
+        except UnicodeError as error:
+            if encoding or b"\0" in self.data:
+                raise InputError(f"cannot be read as text ({error})", source=self.name) from None
+        self.warn("not UTF-8, so read as Windows-1252; if accents look wrong, save it as UTF-8")
+        return self.data.decode("cp1252", errors="replace")
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        # Every format starts with ASCII, so UTF-16 without a mark shows by its zero bytes.
+        zeros = [byte == 0 for byte in self.data[:4]]
+        if zeros == [False, True, False, True]:
+            return "utf-16-le"
+        return "utf-16-be" if zeros == [True, False, True, False] else None

@@ -1,0 +1,39 @@
+"""Seeded families of problems. A new one costs a module and a line in GENERATORS."""
+
+from dcsptool.errors import InputError, unknown
+from dcsptool.generators import clustered, coloring, queens, random_binary
+from dcsptool.generators.base import Generator
+from dcsptool.generators.chance import Chance
+from dcsptool.model.problem import Origin, Problem
+from dcsptool.parameters import SEED, settle
+
+GENERATORS = {
+    generator.name: generator
+    for generator in (
+        clustered.GENERATOR,
+        random_binary.GENERATOR,
+        queens.GENERATOR,
+        coloring.GENERATOR,
+    )
+}
+
+
+def find_generator(name: str) -> Generator:
+    if name not in GENERATORS:
+        raise InputError(unknown("generator", name, GENERATORS))
+    return GENERATORS[name]
+
+
+def generate(generator: str, /, *, seed: int = 0, **parameters: object) -> Problem:
+    """A problem of the named family. The same parameters and seed always give the same problem."""
+    seed = SEED.parse(seed)
+    family = find_generator(generator)
+    settings = settle(family.parameters, parameters, generator)
+    draft = family.build(Chance(seed), **settings)
+    return Problem(
+        draft.variables,
+        draft.constraints,
+        draft.agents,
+        name=generator,
+        generator=Origin(generator, settings, seed, draft.planted),
+    )

@@ -1,0 +1,59 @@
+"""The ⟨a, n, k, c, p1, p2, q1, q2⟩ model of the DTS paper: random binary clusters, loosely joined."""
+
+from dcsptool.generators.base import PLANT, Draft, Generator
+from dcsptool.generators.chance import Chance, pair_count
+from dcsptool.generators.clusters import as_agents, edges_between, edges_inside
+from dcsptool.generators.tables import RandomTables, check_expected_size
+from dcsptool.model.domains import integers
+from dcsptool.model.limits import MAX_DOMAIN_SIZE, MAX_VARIABLES, require_at_most
+from dcsptool.parameters import Probability, Whole
+
+
+def build(
+    chance: Chance,
+    clusters: int,
+    variables: int,
+    values: int,
+    connectivity: float,
+    inter_density: float,
+    intra_density: float,
+    inter_tightness: float,
+    intra_tightness: float,
+    plant: bool,
+) -> Draft:
+    require_at_most(clusters * variables, MAX_VARIABLES, "variables")
+    inside = clusters * pair_count(variables) * intra_density
+    between = pair_count(clusters) * connectivity * variables**2 * inter_density
+    check_expected_size(inside + between, (inside * intra_tightness + between * inter_tightness) * values**2)
+
+    names = [f"x{number}" for number in range(1, clusters * variables + 1)]
+    tables = RandomTables(chance, names, values, plant)
+    constraints = [
+        tables.with_probability(names[one], names[other], intra_tightness)
+        for one, other in edges_inside(chance, clusters, variables, intra_density)
+    ] + [
+        tables.with_probability(names[one], names[other], inter_tightness)
+        for one, other in edges_between(chance, clusters, variables, connectivity, inter_density)
+    ]
+    domains = dict.fromkeys(names, integers(1, values))
+    return Draft(domains, constraints, as_agents(names, variables), tables.planted)
+
+
+GENERATOR = Generator(
+    name="clustered",
+    summary="Random binary clusters, loosely joined; each cluster becomes an agent.",
+    parameters=(
+        Whole("clusters", 5, "Number of clusters.", "a"),
+        Whole("variables", 10, "Variables in each cluster.", "n"),
+        Whole("values", 5, "Values in each domain.", "k", most=MAX_DOMAIN_SIZE),
+        Probability("connectivity", 0.5, "Chance that two clusters are connected.", "c"),
+        Probability(
+            "inter_density", 0.05, "Chance of a constraint on a pair across connected clusters.", "p1"
+        ),
+        Probability("intra_density", 0.5, "Chance of a constraint on a pair inside a cluster.", "p2"),
+        Probability("inter_tightness", 0.3, "Chance that a value pair is forbidden, between clusters.", "q1"),
+        Probability("intra_tightness", 0.2, "Chance that a value pair is forbidden, inside a cluster.", "q2"),
+        PLANT,
+    ),
+    build=build,
+)

@@ -1,0 +1,26 @@
+"""Random graphs made of clusters, shared by the clustered model and clustered maps."""
+
+from collections.abc import Iterator, Sequence
+
+from dcsptool.generators.chance import Chance, nth_pair, pair_count
+
+
+def edges_inside(chance: Chance, clusters: int, size: int, density: float) -> Iterator[tuple[int, int]]:
+    for first in range(0, clusters * size, size):
+        for number in chance.each_with(density, pair_count(size)):
+            one, other = nth_pair(number, size)
+            yield first + one, first + other
+
+
+def edges_between(
+    chance: Chance, clusters: int, size: int, connectivity: float, density: float
+) -> Iterator[tuple[int, int]]:
+    """Two clusters are connected with probability `connectivity`; then each pair across has `density`."""
+    for link in chance.each_with(connectivity, pair_count(clusters)):
+        one, other = nth_pair(link, clusters)
+        for number in chance.each_with(density, size * size):
+            yield one * size + number // size, other * size + number % size
+
+
+def as_agents(names: Sequence[str], size: int) -> dict[str, Sequence[str]]:
+    return {f"a{first // size + 1}": names[first : first + size] for first in range(0, len(names), size)}

@@ -1,0 +1,60 @@
+"""Graph colouring: G(n, p), or a map of countries whose regions border mostly on each other."""
+
+from itertools import chain
+
+from dcsptool.errors import InputError
+from dcsptool.generators.base import PLANT, Draft, Generator
+from dcsptool.generators.chance import Chance, pair_count
+from dcsptool.generators.clusters import as_agents, edges_between, edges_inside
+from dcsptool.generators.tables import check_expected_size
+from dcsptool.model.constraints import DIFFERENT, Constraint
+from dcsptool.model.domains import integers
+from dcsptool.model.limits import MAX_DOMAIN_SIZE, MAX_VARIABLES
+from dcsptool.parameters import Probability, Whole
+
+
+def build(
+    chance: Chance,
+    nodes: int,
+    density: float,
+    colors: int,
+    clusters: int,
+    connectivity: float,
+    inter_density: float,
+    plant: bool,
+) -> Draft:
+    size, left_over = divmod(nodes, clusters)
+    if left_over:
+        raise InputError(f"{nodes} nodes do not divide into {clusters} clusters; try {(size + 1) * clusters}")
+    between = pair_count(clusters) * connectivity * size**2 * inter_density
+    check_expected_size(clusters * pair_count(size) * density + between)
+
+    names = [f"v{number}" for number in range(1, nodes + 1)]
+    planted = {name: chance.below(colors) + 1 for name in names} if plant else None
+    edges = chain(
+        edges_inside(chance, clusters, size, density),
+        edges_between(chance, clusters, size, connectivity, inter_density),
+    )
+    constraints = [
+        Constraint((names[one], names[other]), DIFFERENT)
+        for one, other in edges
+        if planted is None or planted[names[one]] != planted[names[other]]
+    ]
+    agents = as_agents(names, size) if clusters > 1 else None
+    return Draft(dict.fromkeys(names, integers(1, colors)), constraints, agents, planted)
+
+
+GENERATOR = Generator(
+    name="coloring",
+    summary="Colour a random graph, or a map of several clusters; each cluster becomes an agent.",
+    parameters=(
+        Whole("nodes", 30, "Number of vertices, in all clusters together.", "n", most=MAX_VARIABLES),
+        Probability("density", 0.2, "Chance of an edge between two vertices of a cluster.", "p"),
+        Whole("colors", 4, "Number of colours.", "k", most=MAX_DOMAIN_SIZE),
+        Whole("clusters", 1, "Number of equal clusters; 1 gives G(n, p).", "a"),
+        Probability("connectivity", 0.5, "Chance that two clusters share a border.", "c"),
+        Probability("inter_density", 0.05, "Chance of an edge between two vertices across a border.", "p1"),
+        PLANT,
+    ),
+    build=build,
+)

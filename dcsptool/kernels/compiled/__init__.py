@@ -1,0 +1,1 @@
+"""The numba kernels. They allocate nothing, keep all their state in arrays, and can stop after any step."""

@@ -1,0 +1,106 @@
+"""Searches that can be paused and resumed. Where they pause changes neither their path nor their counts."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from dcsptool.kernels.building import build
+from dcsptool.kernels.layout import (
+    CHECKS,
+    EXHAUSTED,
+    NODES,
+    NONE,
+    ORDERS,
+    QUEUE_SIZE,
+    SOLUTIONS,
+    TOIL,
+    Propagation,
+)
+from dcsptool.model.domains import Value
+from dcsptool.model.subproblem import Subproblem
+
+
+class Search(ABC):
+    def __init__(self, subproblem: Subproblem) -> None:
+        self._names = subproblem.names
+        self._values = [subproblem.domains[domain].values for domain in subproblem.domain_of]
+        self._network, self._general, self._state, self._hopeless = build(subproblem)
+        self._counters = self._state.counters.data
+
+    @property
+    def checks(self) -> int:
+        return self._counters[CHECKS]
+
+    @property
+    def nodes(self) -> int:
+        return self._counters[NODES]
+
+    @property
+    def effort(self) -> int:
+        """What budgets are measured in: checks, nodes and other work."""
+        return self._counters[CHECKS] + self._counters[NODES] + self._counters[TOIL]
+
+    @property
+    def solutions(self) -> int:
+        return self._counters[SOLUTIONS]
+
+    def run(self, budget: int, quota: int = 0) -> int:
+        """Search for about `budget` checks. Returns PAUSED, FOUND or EXHAUSTED.
+
+        Solutions are only counted until there are `quota` of them; from then on each is FOUND.
+        """
+        return EXHAUSTED if self._hopeless else self._call(budget, quota)
+
+    def solution(self) -> dict[str, Value]:
+        """The solution just FOUND."""
+        chosen = zip(self._names, self._values, self._state.value.tolist(), strict=True)
+        return {name: values[index] for name, values, index in chosen}
+
+    @abstractmethod
+    def _call(self, budget: int, quota: int) -> int:
+        """Enter the kernel."""
+
+
+class Backtracking(Search):
+    def __init__(self, subproblem: Subproblem) -> None:
+        from dcsptool.kernels.compiled.backtracking import search
+
+        super().__init__(subproblem)
+        self._kernel = search
+
+    def _call(self, budget: int, quota: int) -> int:
+        return self._kernel(self._network, self._general, self._state, budget, quota)
+
+
+class ForwardChecking(Search):
+    def __init__(self, subproblem: Subproblem, order: str = "file") -> None:
+        from dcsptool.kernels.compiled.forward import search
+
+        super().__init__(subproblem)
+        self._kernel = search
+        self._order = ORDERS.index(order)
+
+    def _call(self, budget: int, quota: int) -> int:
+        return self._kernel(self._network, self._general, self._state, self._order, budget, quota)
+
+
+class Mac(Search):
+    def __init__(self, subproblem: Subproblem) -> None:
+        from dcsptool.kernels.compiled.mac import search
+
+        super().__init__(subproblem)
+        self._kernel = search
+        variables = len(subproblem.names)
+        self._work = Propagation(
+            queue=np.arange(variables, dtype=np.int64),
+            queued=np.ones(variables, np.int64),
+            decision=np.full(variables, NONE, np.int64),
+            binary_weight=np.ones(len(self._network.arc_target) // 2, np.int64),
+            general_weight=np.ones(0 if self._general is None else len(self._general.kind), np.int64),
+            total_weight=self._network.degree.copy(),
+            supported=np.zeros_like(self._state.domains),
+        )
+        self._counters[QUEUE_SIZE] = variables
+
+    def _call(self, budget: int, quota: int) -> int:
+        return self._kernel(self._network, self._general, self._state, self._work, budget, quota)

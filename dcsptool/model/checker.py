@@ -1,0 +1,103 @@
+"""Judges an assignment against the original problem. Shares no code with the kernels that it checks."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any
+
+from dcsptool.errors import shown
+from dcsptool.model.constraints import (
+    FORBIDDEN,
+    AllDifferent,
+    Constraint,
+    Cost,
+    CostFormula,
+    CostTable,
+    Predicate,
+    Row,
+    Rule,
+    Table,
+)
+from dcsptool.model.domains import ANY, Domain, Real
+from dcsptool.model.evaluation import evaluate
+from dcsptool.model.problem import Problem
+
+Assignment = Mapping[str, Any]
+
+
+class Checker:
+    """Prepared once for a problem, then asked about any number of assignments."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._price_of = cache(pricer)
+        self._member_of = cache(_membership)
+
+    def faults(self, assignment: Assignment) -> list[str]:
+        """Why the assignment is not a solution: empty if it is one."""
+        variables = self._problem.variables
+        faults = [f"{shown(name)} is not a variable" for name in assignment if name not in variables]
+        for name, domain in variables.items():
+            if name not in assignment:
+                faults.append(f"{name} has no value")
+            elif not self._member_of(domain)(assignment[name]):
+                faults.append(f"{name} = {shown(assignment[name])} is outside its domain")
+        return faults or [f"breaks {constraint}" for constraint in self.broken(assignment)]
+
+    def broken(self, assignment: Assignment) -> list[Constraint]:
+        """The hard constraints that a complete assignment breaks."""
+        price_of, value_of = self._price_of, assignment.__getitem__
+        return [
+            constraint
+            for constraint in self._problem.constraints
+            if constraint.weight is None
+            and price_of(constraint.rule)(tuple(map(value_of, constraint.scope))) == FORBIDDEN
+        ]
+
+    def cost(self, solution: Assignment) -> Cost:
+        """A solution's total. A broken soft constraint worsens it, in the direction of the objective."""
+        worse = 1 if self._problem.objective == "min" else -1
+        terms = [self._problem.offset]
+        for constraint in self._problem.constraints:
+            price = self._price_of(constraint.rule)(tuple(solution[name] for name in constraint.scope))
+            if constraint.weight is None:
+                terms.append(price)
+            elif price == FORBIDDEN:
+                terms.append(worse * constraint.weight)
+        return sum(terms) if all(isinstance(term, int) for term in terms) else math.fsum(terms)
+
+
+def pricer(rule: Rule) -> Callable[[Row], Cost]:
+    """The cost of a tuple under a rule. A condition costs 0 where it holds, and FORBIDDEN elsewhere."""
+    match rule:
+        case Predicate(formula):
+            return lambda row: 0 if evaluate(formula, row) else FORBIDDEN
+        case AllDifferent():
+            return lambda row: 0 if len(set(row)) == len(row) else FORBIDDEN
+        case Table():
+            listed = _row_matcher(rule.rows)
+            return lambda row: 0 if listed(row) == rule.allowed else FORBIDDEN
+        case CostTable():
+            costs = dict(rule.rows)
+            return lambda row: costs.get(row, rule.default)
+        case CostFormula(formula):
+            return lambda row: FORBIDDEN if (cost := evaluate(formula, row)) is None else cost
+
+
+def _row_matcher(rows: tuple[Row, ...]) -> Callable[[Row], bool]:
+    exact = frozenset(rows)
+    patterns = [row for row in rows if ANY in row]
+    if not patterns:
+        return exact.__contains__
+
+    def fits(pattern: Row, row: Row) -> bool:
+        return all(wanted in (ANY, value) for wanted, value in zip(pattern, row, strict=True))
+
+    return lambda row: row in exact or any(fits(pattern, row) for pattern in patterns)
+
+
+def _membership(domain: Domain) -> Callable[[Any], bool]:
+    if isinstance(domain, Real):
+        return lambda value: type(value) in (int, float) and domain.low <= value <= domain.high
+    values = frozenset(domain.values)
+    return lambda value: type(value) in (int, str) and value in values

@@ -1,0 +1,106 @@
+"""The meaning of a formula, in Python's own arithmetic. For the checker; kernels have their own."""
+
+import math
+import operator
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
+from typing import Any
+
+from dcsptool.model.formula import Argument, Constant, Node, parse
+
+Evaluator = Callable[[Sequence[Any]], Any]
+
+
+def evaluate(formula: str, arguments: Sequence[Any]) -> Any:
+    """The formula's value, or None where it is undefined: a division by zero, the root of a negative."""
+    try:
+        return _evaluator(formula)(arguments)
+    except (ArithmeticError, ValueError):
+        return None
+
+
+def _finite(number: Any) -> Any:
+    if isinstance(number, complex) or not math.isfinite(number):
+        raise ArithmeticError
+    return number
+
+
+def _truncated_division(dividend: Any, divisor: Any) -> Any:
+    quotient = abs(dividend) // abs(divisor)
+    return quotient if (dividend < 0) == (divisor < 0) else -quotient
+
+
+def _truncated_remainder(dividend: Any, divisor: Any) -> Any:
+    remainder = abs(dividend) % abs(divisor)
+    return -remainder if dividend < 0 else remainder
+
+
+def _element(index: Any, *items: Any) -> Any:
+    if index != int(index) or not 0 <= index < len(items):
+        raise ValueError
+    return items[int(index)]
+
+
+_FUNCTIONS: dict[str, Callable[..., Any]] = {
+    "+": lambda *terms: _finite(reduce(operator.add, terms)),
+    "*": lambda left, right: _finite(left * right),
+    "/": lambda left, right: _finite(left / right),
+    "//": lambda left, right: _finite(left // right),
+    "**": lambda left, right: _finite(left**right),
+    "div": lambda left, right: _finite(_truncated_division(left, right)),
+    "%": operator.mod,
+    "rem": _truncated_remainder,
+    "neg": operator.neg,
+    "abs": abs,
+    "min": lambda *items: min(items),
+    "max": lambda *items: max(items),
+    "sqrt": math.sqrt,
+    "exp": math.exp,
+    "log": math.log,
+    "sin": math.sin,
+    "cos": math.cos,
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "not": operator.not_,
+    "in": lambda value, *items: value in items,
+    "at": _element,
+}
+
+
+@lru_cache(maxsize=4096)
+def _evaluator(formula: str) -> Evaluator:
+    return _close_over(parse(formula))
+
+
+def _close_over(node: Node) -> Evaluator:
+    if isinstance(node, Argument):
+        return operator.itemgetter(node.position)
+    if isinstance(node, Constant):
+        value = node.value
+        return lambda _: value
+    operands = [_close_over(operand) for operand in node.operands]
+    if node.name in ("and", "or"):
+        return _short_circuit(operands, stop_on=node.name == "or")
+    if node.name == "if":
+        test, then, otherwise = operands
+        return lambda arguments: then(arguments) if test(arguments) else otherwise(arguments)
+    function = _FUNCTIONS[node.name]
+    if len(operands) == 2:
+        left, right = operands
+        return lambda arguments: function(left(arguments), right(arguments))
+    return lambda arguments: function(*[operand(arguments) for operand in operands])
+
+
+def _short_circuit(operands: list[Evaluator], stop_on: bool) -> Evaluator:
+    def run(arguments: Sequence[Any]) -> Any:
+        for operand in operands:
+            value = operand(arguments)
+            if bool(value) == stop_on:
+                break
+        return value
+
+    return run

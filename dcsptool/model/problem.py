@@ -1,0 +1,66 @@
+"""The problem: variables, constraints and, if it has them, agents and costs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Literal
+
+from dcsptool.model.constraints import Constraint, Cost, CostFormula, CostTable, hard_part
+from dcsptool.model.domains import Domain, Value
+from dcsptool.model.validation import check_agents, check_constraints, check_variables
+from dcsptool.parameters import Setting
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The generator call that makes a problem again, and the solution that it planted, if any."""
+
+    name: str
+    parameters: Mapping[str, Setting]
+    seed: int
+    planted: Mapping[str, Value] | None = None
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Checked when made, so every Problem is well formed. Variables keep the order that they are given in."""
+
+    variables: Mapping[str, Domain] = field(repr=False)
+    constraints: Sequence[Constraint] = field(default=(), repr=False)
+    agents: Mapping[str, Sequence[str]] | None = field(default=None, repr=False)
+    name: str = ""
+    description: str = field(default="", repr=False)
+    objective: Literal["min", "max"] = "min"
+    offset: Cost = 0
+    """Added to the cost of every assignment."""
+    generator: Origin | None = None
+
+    def __post_init__(self) -> None:
+        # Own copies, in one form: equal problems compare equal, and a caller's list cannot change this one.
+        object.__setattr__(self, "variables", dict(self.variables))
+        object.__setattr__(self, "constraints", tuple(self.constraints))
+        check_variables(self.variables)
+        check_constraints(self.constraints, self.variables)
+        if self.agents is not None:
+            object.__setattr__(self, "agents", {name: tuple(own) for name, own in self.agents.items()})
+            check_agents(self.agents, self.variables)
+
+    @cached_property
+    def has_costs(self) -> bool:
+        return self.offset != 0 or any(constraint.has_cost for constraint in self.constraints)
+
+    @cached_property
+    def hard_constraints(self) -> Sequence[Constraint]:
+        """What every solution must satisfy: the conditions without a weight, and what cost rules forbid."""
+        if not self.has_costs:
+            return self.constraints
+        forbidden_by = cache(hard_part)
+        hard = []
+        for constraint in self.constraints:
+            if not constraint.has_cost:
+                hard.append(constraint)
+            elif isinstance(constraint.rule, CostTable | CostFormula):
+                condition = forbidden_by(constraint.rule)
+                if condition is not None:
+                    hard.append(Constraint(constraint.scope, condition, name=constraint.name))
+        return tuple(hard)

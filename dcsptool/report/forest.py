@@ -1,0 +1,75 @@
+"""A partition, for people and for scripts."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rich.console import Group
+from rich.text import Text
+
+from dcsptool.report.style import counted, new_table
+from dcsptool.structure.forest import TreeNode
+from dcsptool.structure.partitioning import Partition
+
+_METHODS = {"metis": "by METIS", "communities": "by METIS, at the best modularity", "file": "from the file"}
+_NAMES_SHOWN = 8
+_DEEPEST_DRAWN = 10
+
+
+def partition_view(partition: Partition) -> Group:
+    table = new_table(["agent"], ["variables", "separator"])
+    table.add_column("", overflow="fold")
+    for branch, node in _branches(partition):
+        more = " …" if len(node.separator) > _NAMES_SHOWN else ""
+        table.add_row(
+            Text.assemble((branch, "dim"), (node.name, "bold")),
+            f"{len(node.variables):,}",
+            f"{len(node.separator):,}",
+            Text(" ".join(node.separator[:_NAMES_SHOWN]) + more),
+        )
+    table.columns[0].no_wrap = True
+    agents, trees = counted(len(partition.agents), "agent"), counted(len(partition.roots), "tree")
+    depth = max(node.depth for node in partition.forest.values())
+    share = f" ({partition.cut / partition.constraints:.1%})" if partition.constraints else ""
+    return Group(
+        Text(f"{agents} {_METHODS[partition.method]}; {trees}, depth {depth}"),
+        Text(
+            f"cut {partition.cut:,} of {counted(partition.constraints, 'constraint')}{share}, "
+            f"balance {partition.balance:.2f}\n"
+        ),
+        table,
+    )
+
+
+def _branches(partition: Partition) -> Iterator[tuple[str, TreeNode]]:
+    """Each node with the lines that lead to it. A deep one gives its depth in place of the upper lines."""
+    trunk: list[str] = []
+    for node in partition.forest.values():
+        if node.parent is None:
+            yield "", node
+            continue
+        last = partition.forest[node.parent].children[-1] == node.name
+        del trunk[node.depth - 1 :]
+        lines = "".join(trunk[: _DEEPEST_DRAWN - 1])
+        deep = f"({node.depth}) " if node.depth > _DEEPEST_DRAWN else ""
+        yield lines + ("└ " if last else "├ ") + deep, node
+        trunk.append("  " if last else "│ ")
+
+
+def partition_record(partition: Partition) -> dict[str, Any]:
+    return {
+        "method": partition.method,
+        "cut": partition.cut,
+        "constraints": partition.constraints,
+        "balance": partition.balance,
+        "roots": partition.roots,
+        "agents": {
+            name: {
+                "variables": node.variables,
+                "parent": node.parent,
+                "children": node.children,
+                "depth": node.depth,
+                "separator": node.separator,
+            }
+            for name, node in partition.forest.items()
+        },
+    }

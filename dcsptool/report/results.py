@@ -1,0 +1,78 @@
+"""The results of solving one problem."""
+
+from collections.abc import Iterator, Sequence
+
+from rich.table import Table
+from rich.text import Text
+
+from dcsptool.report.estimates import Estimate, ratio
+from dcsptool.report.style import STATUS_STYLES, counted, duration, new_table, whole
+from dcsptool.result import Result
+from dcsptool.runtime.agent import Solution
+
+_HEADLINES = {"sat": "satisfiable", "unsat": "unsatisfiable"}
+
+
+def headline(result: Result) -> Text:
+    line = Text(
+        _HEADLINES.get(result.status, result.status), f"bold {STATUS_STYLES.get(result.status, 'yellow')}"
+    )
+    details = []
+    if result.count is not None and result.status != "unsat":
+        details.append(("" if result.complete else "at least ") + counted(result.count, "solution"))
+    if result.cost is not None:
+        details.append(f"cost {result.cost} ({'optimal' if result.optimal else 'not optimised'})")
+    return Text.assemble(line, f": {', '.join(details)}" if details else "")
+
+
+def solution_line(solution: Solution) -> str:
+    return " ".join(f"{name}={value}" for name, value in solution.items())
+
+
+def metrics_table(result: Result) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim")
+    table.add_column(overflow="fold")
+    for label, value in _metric_rows(result):
+        table.add_row(label, value)
+    return table
+
+
+def _metric_rows(result: Result) -> Iterator[tuple[str, str]]:
+    metrics = result.metrics
+    yield "algorithm", f"{result.algorithm} on {counted(result.agents, 'agent')}, {result.runtime} runtime"
+    yield (
+        "NCCC",
+        f"{metrics.nccc:,} of {counted(metrics.checks, 'check')}, in {counted(metrics.nodes, 'node')}",
+    )
+    if metrics.messages:
+        kinds = ", ".join(f"{count:,} {kind}" for kind, count in metrics.messages_by_type.items() if count)
+        yield "messages", f"{metrics.messages:,} ({kinds}), {counted(metrics.bytes, 'byte')}"
+    if metrics.logical_time not in (None, metrics.nccc):
+        yield "with delays", f"{metrics.logical_time:,} checks' time"
+    clocks = f"{duration(metrics.wall_s)} wall, {duration(metrics.cpu_s)} CPU"
+    yield "search", f"{clocks}, {duration(metrics.simulated_s)} with a core per agent"
+    yield "start-up", duration(metrics.startup_s)
+    yield "memory", f"{whole(metrics.peak_rss_mb)} MB"
+
+
+def comparison_table(results: Sequence[Result]) -> Table:
+    baseline = next((result for result in results if result.algorithm == "fc"), results[0])
+    counting = any(result.count is not None for result in results)
+    figures = ["solutions" if counting else "agents", "NCCC", "checks", "messages", "time"]
+    table = new_table(["algorithm", "status"], [*figures, f"vs {baseline.algorithm}"])
+    for result in results:
+        metrics, exact = result.metrics, result.answered
+        nccc = Estimate(metrics.nccc, exact)
+        count = Estimate(result.count or 0, bool(result.complete)).show(whole)
+        table.add_row(
+            result.algorithm,
+            Text(result.status, STATUS_STYLES.get(result.status, "yellow")),
+            count if counting else str(result.agents),
+            nccc.show(whole),
+            Estimate(metrics.checks, exact).show(whole),
+            whole(metrics.messages),
+            Estimate(metrics.wall_s, exact).show(duration),
+            "" if result is baseline else ratio(Estimate(baseline.metrics.nccc, baseline.answered), nccc),
+        )
+    return table

@@ -1,0 +1,38 @@
+"""How numbers and tables look."""
+
+import math
+
+from rich import box
+from rich.table import Table
+
+STATUS_STYLES = {"sat": "green", "unsat": "cyan", "error": "bold red"}
+
+
+def new_table(left: list[str], right: list[str]) -> Table:
+    """Columns of text, then columns of figures. Cells fold when narrow: a digit is never cut off."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in left:
+        table.add_column(heading, overflow="fold")
+    for heading in right:
+        table.add_column(heading, justify="right", overflow="fold")
+    return table
+
+
+def whole(number: float) -> str:
+    return f"{math.floor(number + 0.5):,}"
+
+
+def three_digits(number: float) -> str:
+    if number >= 99.95 or number == 0:
+        return whole(number)
+    return f"{number:.{max(0, 2 - math.floor(math.log10(float(f'{number:.3g}'))))}f}"
+
+
+def duration(seconds: float) -> str:
+    if seconds >= 0.9995:
+        return f"{three_digits(seconds)} s"
+    return f"{three_digits(seconds * 1000)} ms" if seconds >= 0.001 else f"{seconds * 1000:.2f} ms"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,62 @@
+"""The agent protocol: a state machine with no I/O, clock or global randomness."""
+
+from collections.abc import Sequence
+from typing import Any, ClassVar, Literal
+
+from msgspec import Struct
+
+from dcsptool.model.domains import Value
+
+Solution = dict[str, Value]
+Verdict = Literal["sat", "unsat", "unknown"]
+
+
+class Message(Struct, frozen=True, array_like=True, tag=True):
+    """Base of an algorithm's messages. Neither side may change one once it is sent."""
+
+
+class Agent:
+    """The runtime calls `start` once, `receive` for each message, and `work` for as long as `busy` is true.
+
+    Agents are addressed by number. Channels are reliable, and first-in first-out between any two of them.
+    """
+
+    setup_type: ClassVar[type]
+    """What the constructor takes: everything that this agent is told about the problem."""
+    messages: ClassVar[tuple[type[Message], ...]] = ()
+
+    def __init__(self, setup: Any) -> None:
+        self.checks = 0
+        self.nodes = 0
+        self.counted = 0
+        """Solutions found, whether published or not."""
+        self.busy = False
+        self.outbox: list[tuple[int, Message]] = []
+        self.published: list[Solution] = []
+        self.verdict: Verdict | None = None
+
+    @classmethod
+    def prepare(cls, needs: Sequence[str]) -> None:
+        """Load what all the agents will share, such as kernels. Runs before any is made, and is not timed."""
+
+    def start(self) -> None:
+        pass
+
+    def receive(self, sender: int, message: Any) -> None:
+        raise NotImplementedError(f"{type(self).__name__} takes no messages")
+
+    def work(self, budget: int) -> None:
+        """Do one slice of local search, of about `budget` checks."""
+        raise NotImplementedError(f"{type(self).__name__} does no local search")
+
+    def send(self, receiver: int, message: Message) -> None:
+        self.outbox.append((receiver, message))
+
+    def publish(self, solution: Solution) -> None:
+        """Hand a solution of the whole problem to the user."""
+        self.published.append(solution)
+
+    def conclude(self, verdict: Verdict) -> None:
+        """End the run for every agent."""
+        self.verdict = verdict
+        self.busy = False

@@ -1,0 +1,59 @@
+"""The measurements of a run, and how the agents' readings add up to them."""
+
+from collections.abc import Mapping, Sequence
+
+from msgspec import Struct
+
+MEGABYTE = 2**20
+
+Traffic = Mapping[str, Sequence[int]]
+"""For each type of message: how many were sent, and their encoded bytes."""
+
+
+class Metrics(Struct):
+    """Defined in docs/metrics.md."""
+
+    checks: int = 0
+    nccc: int = 0
+    logical_time: int | None = None
+    simulated_s: float = 0.0
+    messages: int = 0
+    bytes: int = 0
+    messages_by_type: dict[str, int] = {}
+    bytes_by_type: dict[str, int] = {}
+    control_messages: int = 0
+    control_bytes: int = 0
+    nodes: int = 0
+    rounds: int | None = None
+    wall_s: float = 0.0
+    cpu_s: float = 0.0
+    peak_rss_mb: float = 0.0
+    startup_s: float = 0.0
+
+
+class Reading(Struct, array_like=True):
+    """One agent's meters at the end of a run."""
+
+    checks: int = 0
+    nodes: int = 0
+    counted: int = 0
+    nccc: int = 0
+    simulated_s: float = 0.0
+
+
+def add_up(readings: Sequence[Reading], traffic: Sequence[Traffic], decider: int | None) -> Metrics:
+    """The clocks are those of the agent that reached the verdict, or the latest ones if none did."""
+    clocks = readings if decider is None else [readings[decider]]
+    metrics = Metrics(
+        checks=sum(reading.checks for reading in readings),
+        nodes=sum(reading.nodes for reading in readings),
+        nccc=max((reading.nccc for reading in clocks), default=0),
+        simulated_s=max((reading.simulated_s for reading in clocks), default=0.0),
+    )
+    for sent in traffic:
+        for kind, (count, size) in sent.items():
+            metrics.messages_by_type[kind] = metrics.messages_by_type.get(kind, 0) + count
+            metrics.bytes_by_type[kind] = metrics.bytes_by_type.get(kind, 0) + size
+    metrics.messages = sum(metrics.messages_by_type.values())
+    metrics.bytes = sum(metrics.bytes_by_type.values())
+    return metrics

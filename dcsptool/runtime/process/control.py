@@ -1,0 +1,113 @@
+"""The runtime's own traffic, between the client, the supervisor and the hosts."""
+
+import mmap
+from multiprocessing.connection import Connection
+
+from msgspec import Struct, msgpack
+
+from dcsptool.runtime.agent import Solution
+from dcsptool.runtime.meters import Reading
+from dcsptool.runtime.run import Ending, Limits, Outcome
+
+
+class _Control(Struct, array_like=True, tag=True):
+    pass
+
+
+class Job(_Control):
+    search_path: list[str]
+    module: str
+    class_name: str
+    names: list[str]
+    setups: list[bytes]
+    needs: list[str]
+    limits: Limits
+
+
+class Cancel(_Control):
+    ending: Ending
+
+
+class Ready(_Control):
+    pass
+
+
+class Started(_Control):
+    """Times are on the monotonic clock, which all the processes of a machine share."""
+
+    at: float
+    charged_since: float
+
+
+class Progress(_Control):
+    nccc: int
+    megabytes: float
+
+
+class Notice(_Control):
+    level: int
+    text: str
+
+
+class Published(_Control):
+    solutions: list[Solution]
+
+
+class Ended(_Control):
+    ending: Ending
+    at: float
+
+
+class Report(_Control):
+    """A host's last word."""
+
+    reading: Reading
+    traffic: dict[str, list[int]]
+    cpu_s: float
+    peak_rss: int
+
+
+class Done(_Control):
+    outcome: Outcome
+
+
+Control = Job | Cancel | Ready | Started | Progress | Notice | Published | Ended | Report | Done
+_decode = msgpack.Decoder(Control).decode
+
+
+class Line:
+    """One end of a socket pair. Carries MessagePack only."""
+
+    def __init__(self, descriptor: int) -> None:
+        self._connection = Connection(descriptor)
+        self.messages = self.bytes = 0
+
+    def fileno(self) -> int:
+        return self._connection.fileno()
+
+    def send(self, message: Control) -> None:
+        self._connection.send_bytes(msgpack.encode(message))
+
+    def receive(self) -> Control | None:
+        """The next message, or None if the other end is gone."""
+        try:
+            data = self._connection.recv_bytes()
+        except (EOFError, OSError):
+            return None
+        self.messages += 1
+        self.bytes += len(data)
+        message: Control = _decode(data)
+        return message
+
+    def close(self) -> None:
+        self._connection.close()
+
+
+class Board:
+    """Memory that the supervisor shares with its hosts, for what must be readable without asking."""
+
+    def __init__(self, agents: int) -> None:
+        cells = memoryview(mmap.mmap(-1, 8 * (1 + 2 * agents))).cast("q")
+        self.halted = cells[:1]
+        self.nccc = cells[1 : 1 + agents]
+        self.inherited_rss = cells[1 + agents :]

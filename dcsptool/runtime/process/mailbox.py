@@ -1,0 +1,108 @@
+"""Channels between agents: every agent reads one pipe, and all the others write to it.
+
+A write of at most PIPE_BUF bytes is atomic, so frames from different senders never mix; a longer message goes
+in several frames. Writes never block. What does not fit waits in a backlog while the agent keeps reading,
+which is why two agents that flood each other cannot deadlock.
+"""
+
+import os
+import select
+import struct
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+
+# sender, payload length, whether more frames follow, the sender's NCCC, the sender's seconds
+_HEADER = struct.Struct("<iH?qd")
+_HEADER_SIZE = _HEADER.size
+_MAX_PAYLOAD = select.PIPE_BUF - _HEADER_SIZE
+_NOBODY = -1
+_CONGESTED_FRAMES = 1024
+
+Letter = tuple[int, int, float, bytes]
+"""The sender, its two clocks, and the payload."""
+
+
+def wake(inbox: int) -> None:
+    """Make a blocked `collect` return. An inbox that is full or closed needs no waking."""
+    with suppress(BlockingIOError, BrokenPipeError):
+        os.write(inbox, _HEADER.pack(_NOBODY, 0, False, 0, 0.0))
+
+
+class Mailbox:
+    """`inbox` is the blocking end of this agent's pipe; `outlets` are the non-blocking ends of everyone's."""
+
+    def __init__(self, number: int, inbox: int, outlets: Sequence[int]) -> None:
+        self._number, self._inbox, self._outlets = number, inbox, outlets
+        self._poller = select.poll()
+        self._poller.register(inbox, select.POLLIN)
+        self._backlog: dict[int, deque[bytes]] = {}
+        self._unfinished: dict[int, list[bytes]] = {}
+        self._leftover = b""
+
+    @property
+    def congested(self) -> bool:
+        """So much is waiting to go out that the agent should produce no more for now."""
+        return bool(self._backlog) and sum(map(len, self._backlog.values())) > _CONGESTED_FRAMES
+
+    def post(self, receiver: int, nccc: int, seconds: float, payload: bytes) -> None:
+        outlet = self._outlets[receiver]
+        if len(payload) <= _MAX_PAYLOAD and outlet not in self._backlog:
+            frame = _HEADER.pack(self._number, len(payload), False, nccc, seconds) + payload
+            try:
+                os.write(outlet, frame)
+                return
+            except (BlockingIOError, BrokenPipeError):
+                pass
+        if outlet not in self._backlog:
+            self._backlog[outlet] = deque()
+            self._poller.register(outlet, select.POLLOUT)
+        for start in range(0, len(payload), _MAX_PAYLOAD):
+            piece, more = payload[start : start + _MAX_PAYLOAD], start + _MAX_PAYLOAD < len(payload)
+            self._backlog[outlet].append(_HEADER.pack(self._number, len(piece), more, nccc, seconds) + piece)
+
+    def collect(self, wait: bool) -> list[Letter]:
+        """The letters that have come. With `wait`, sleeps until something can be read or written."""
+        if (self._backlog or not wait) and not self._poll(wait):
+            return []
+        data = self._leftover + os.read(self._inbox, 65536)
+        letters = []
+        at, size = 0, len(data)
+        while size - at >= _HEADER_SIZE:
+            sender, length, more, nccc, seconds = _HEADER.unpack_from(data, at)
+            end = at + _HEADER_SIZE + length
+            if end > size:
+                break
+            payload = data[end - length : end]
+            at = end
+            if more:
+                self._unfinished.setdefault(sender, []).append(payload)
+            elif sender in self._unfinished:
+                letters.append((sender, nccc, seconds, b"".join([*self._unfinished.pop(sender), payload])))
+            elif sender != _NOBODY:
+                letters.append((sender, nccc, seconds, payload))
+        self._leftover = data[at:]
+        return letters
+
+    def _poll(self, wait: bool) -> bool:
+        """Send what can be sent, and say whether there is something to read."""
+        readable = False
+        for descriptor, _ in self._poller.poll(None if wait else 0):
+            if descriptor == self._inbox:
+                readable = True
+            else:
+                self._flush(descriptor)
+        return readable
+
+    def _flush(self, outlet: int) -> None:
+        frames = self._backlog[outlet]
+        try:
+            while frames:
+                os.write(outlet, frames[0])
+                frames.popleft()
+        except BlockingIOError:
+            return
+        except BrokenPipeError:
+            pass  # the receiver is gone, and the supervisor is ending the run
+        del self._backlog[outlet]
+        self._poller.unregister(outlet)

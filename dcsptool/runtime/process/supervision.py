@@ -1,0 +1,124 @@
+"""One run, as the supervisor sees it: start the hosts, watch the limits, collect the meters."""
+
+import selectors
+from collections.abc import Callable
+from time import monotonic
+
+from dcsptool.runtime.meters import Reading, add_up
+from dcsptool.runtime.process.control import (
+    Cancel,
+    Ended,
+    Job,
+    Line,
+    Progress,
+    Published,
+    Ready,
+    Report,
+    Started,
+)
+from dcsptool.runtime.process.crew import Crew
+from dcsptool.runtime.run import SETUP_ALLOWANCE_S, Ending, Outcome
+
+_POLL_S = 0.05
+_GRACE_S = 1.0
+"""How long a halted agent has to report before it is killed."""
+
+
+class Supervision:
+    def __init__(self, job: Job, crew: Crew, client: Line) -> None:
+        self._job, self._crew, self._client = job, crew, client
+        self._selector = selectors.PollSelector()
+        self._selector.register(client, selectors.EVENT_READ, None)
+        self._ready = 0
+        self._running: set[int] = set()
+        self._reports: dict[int, Report] = {}
+        self._ended: Ended | None = None
+        self._charged_since = monotonic() + SETUP_ALLOWANCE_S
+        self._next_poll = monotonic() + _POLL_S
+
+    def run(self) -> Outcome:
+        agents = len(self._job.names)
+        for number in range(agents):
+            if not self._ended:
+                self._selector.register(self._crew.fork_next(), selectors.EVENT_READ, number)
+                self._running.add(number)
+                self._listen(0)
+        self._listen_until(lambda: self._ended or self._ready == agents)
+        self._crew.sample_memory()
+        self._enforce_limits()
+        if not self._ended:
+            self._charged_since = min(self._charged_since, monotonic())
+            self._client.send(Started(monotonic(), self._charged_since))
+        started = monotonic()
+        if not self._ended:
+            self._crew.open_gate()
+            self._listen_until(lambda: self._ended)
+        self._crew.halt()
+        give_up = monotonic() + _GRACE_S
+        self._listen_until(lambda: not self._running or monotonic() > give_up)
+        return self._outcome(started)
+
+    def _listen_until(self, condition: Callable[[], object]) -> None:
+        while not condition():
+            self._listen(_POLL_S)
+
+    def _listen(self, timeout: float) -> None:
+        for key, _ in self._selector.select(timeout):
+            if key.data is None:
+                self._hear_client()
+            else:
+                self._hear_host(key.data)
+        if monotonic() >= self._next_poll and not self._ended:
+            self._crew.sample_memory()
+            self._enforce_limits()
+            self._client.send(Progress(max(self._crew.board.nccc), self._crew.megabytes))
+            self._next_poll = monotonic() + _POLL_S
+
+    def _enforce_limits(self) -> None:
+        if ending := self._job.limits.exceeded(monotonic() - self._charged_since, self._crew.megabytes):
+            self._end(Ended(ending, monotonic()))
+
+    def _hear_client(self) -> None:
+        message = self._client.receive()
+        if not isinstance(message, Cancel):
+            raise BrokenPipeError
+        self._end(Ended(message.ending, monotonic()))
+
+    def _hear_host(self, number: int) -> None:
+        line = self._crew.lines[number]
+        message = line.receive()
+        if isinstance(message, Ready):
+            self._ready += 1
+        elif isinstance(message, Published):
+            self._client.send(message)
+        elif isinstance(message, Ended):
+            self._end(message)
+        else:
+            self._selector.unregister(line)
+            self._running.remove(number)
+            if isinstance(message, Report):
+                self._reports[number] = message
+                self._crew.note_peak(number, message.peak_rss)
+            else:
+                death = f"agent {self._job.names[number]} {self._crew.reap(number)}"
+                self._end(Ended(Ending("error", death), monotonic()))
+
+    def _end(self, ended: Ended) -> None:
+        """The first ending stands, unless an agent fails: then no verdict can be trusted."""
+        if self._ended is None or (ended.ending.status == "error" and self._ended.ending.status != "error"):
+            self._ended = ended
+
+    def _outcome(self, started: float) -> Outcome:
+        assert self._ended is not None
+        ending, reports, lines = self._ended.ending, self._reports, self._crew.lines
+        readings = [
+            reports[number].reading if number in reports else Reading(nccc=nccc)
+            for number, nccc in enumerate(self._crew.board.nccc)
+        ]
+        metrics = add_up(readings, [report.traffic for report in reports.values()], ending.agent)
+        metrics.wall_s = max(0.0, self._ended.at - started)
+        metrics.cpu_s = sum(report.cpu_s for report in reports.values())
+        metrics.peak_rss_mb = self._crew.megabytes
+        metrics.control_messages = sum(line.messages for line in lines)
+        metrics.control_bytes = sum(line.bytes for line in lines)
+        return Outcome(ending, metrics, sum(reading.counted for reading in readings))

@@ -1,0 +1,101 @@
+"""The supervisor process: serves one job after another until its client goes away."""
+
+import gc
+import importlib
+import logging
+import os
+import resource
+import signal
+import sys
+import threading
+import traceback
+import warnings
+from contextlib import suppress
+from typing import NoReturn
+
+import psutil
+
+from dcsptool.runtime.meters import Metrics
+from dcsptool.runtime.process.control import Done, Job, Line, Notice
+from dcsptool.runtime.process.crew import Crew
+from dcsptool.runtime.process.supervision import Supervision
+from dcsptool.runtime.run import Ending, Outcome
+
+_DESCRIPTORS = 1024  # three for each agent, and some to spare
+
+
+class _Relay(logging.Handler):
+    def __init__(self, client: Line) -> None:
+        super().__init__()
+        self._client = client
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._client.send(Notice(record.levelno, record.getMessage()))
+
+
+def serve(client: Line, lifeline: int) -> None:
+    while (message := client.receive()) is not None:
+        if isinstance(message, Job):  # anything else is a Cancel that came too late
+            try:
+                outcome = _run(message, client, lifeline)
+            except ConnectionError:
+                return
+            except Exception:
+                failure = f"the agents could not be started:\n{traceback.format_exc().rstrip()}"
+                outcome = Outcome(Ending("error", failure), Metrics())
+            client.send(Done(outcome))
+
+
+def _run(job: Job, client: Line, lifeline: int) -> Outcome:
+    sys.path += [folder for folder in job.search_path if folder not in sys.path]
+    logger, relay = logging.getLogger("dcsptool"), _Relay(client)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(relay)
+    try:
+        # Importing numba makes objects that all live on; looking for garbage among them only costs time.
+        gc.disable()
+        agent_class = getattr(importlib.import_module(job.module), job.class_name)
+        agent_class.prepare(job.needs)
+    finally:
+        gc.freeze()  # else each host's first collection would copy every inherited page
+        gc.enable()
+        logger.removeHandler(relay)
+    crew = Crew(job, agent_class, private=(client.fileno(), lifeline))
+    try:
+        return Supervision(job, crew, client).run()
+    finally:
+        crew.disband()
+
+
+def _die_with_client(lifeline: int) -> NoReturn:
+    """The client never writes to the lifeline, so this read returns only once it has closed it or died."""
+    try:
+        os.read(lifeline, 1)
+        hosts = psutil.Process().children()
+        for host in hosts:
+            with suppress(psutil.Error):
+                host.kill()
+        psutil.wait_procs(hosts, timeout=1)
+    finally:
+        os.killpg(os.getpid(), signal.SIGKILL)
+        os._exit(1)
+
+
+def main() -> None:
+    line, lifeline = map(int, sys.argv[1:])
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if 0 <= soft < _DESCRIPTORS:
+        resource.setrlimit(
+            resource.RLIMIT_NOFILE, (_DESCRIPTORS if hard < 0 else min(_DESCRIPTORS, hard), hard)
+        )
+    # A thread, so that it also works during a compilation. It holds no lock while it waits: forking is safe.
+    warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+    watchdog = threading.Thread(target=_die_with_client, args=(lifeline,), daemon=True)
+    watchdog.start()
+    with suppress(ConnectionError):
+        serve(Line(line), lifeline)
+    watchdog.join()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,82 @@
+"""What every runtime is given, and what it gives back."""
+
+import traceback
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from msgspec import Struct
+
+from dcsptool.runtime.agent import Agent, Solution
+from dcsptool.runtime.meters import Metrics
+
+Status = Literal["sat", "unsat", "unknown", "timeout", "memout", "error"]
+
+MAX_SLICE = 2**20
+SETUP_ALLOWANCE_S = 1.0
+"""Making the agents is start-up, not search. But what it takes beyond this is charged to the time limit."""
+
+
+@dataclass(frozen=True)
+class Team:
+    """The agents of one run, not yet made: a name and a setup for each."""
+
+    agent_class: type[Agent]
+    names: Sequence[str]
+    setups: Sequence[Struct]
+    needs: Sequence[str] = ()
+
+
+class Ending(Struct, frozen=True):
+    status: Status
+    reason: str | None = None
+    agent: int | None = None
+    """The agent that reached the verdict."""
+
+
+class Limits(Struct, frozen=True):
+    timeout: float | None = None
+    max_checks: int | None = None
+    memory: float | None = None
+
+    def exceeded(self, seconds: float, megabytes: float) -> Ending | None:
+        if self.memory is not None and megabytes > self.memory:
+            return Ending("memout", f"passed the memory limit of {self.memory:g} MB")
+        if self.timeout is not None and seconds > self.timeout:
+            return Ending("timeout", f"reached the time limit of {self.timeout:g} s")
+        return None
+
+    @property
+    def most_nccc(self) -> int:
+        return 2**62 if self.max_checks is None else self.max_checks
+
+    def out_of_checks(self) -> Ending:
+        return Ending("timeout", f"reached the limit of {self.most_nccc:,} non-concurrent checks")
+
+
+class Outcome(Struct):
+    ending: Ending
+    metrics: Metrics
+    counted: int = 0
+
+
+@dataclass(frozen=True)
+class Observer:
+    """Called during a run: with solutions as they are published, and now and then with the NCCC so far."""
+
+    solutions: Callable[[list[Solution]], None] = lambda _: None
+    progress: Callable[[int], None] = lambda _: None
+
+
+def slice_budget(worked: int, least: int) -> int:
+    """The next slice of an agent that has done `worked` since its last message.
+
+    Slices grow with the work done, so long searches pay little for pausing, yet overrun a Stop by only 1/16.
+    """
+    return min(max(worked >> 4, least), MAX_SLICE)
+
+
+def crash(name: str, error: Exception) -> Ending:
+    if isinstance(error, MemoryError):
+        return Ending("memout", f"agent {name} ran out of memory")
+    return Ending("error", f"agent {name} failed:\n{''.join(traceback.format_exception(error)).rstrip()}")

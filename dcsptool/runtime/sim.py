@@ -1,0 +1,213 @@
+"""Discrete-event simulation in one process. Time is counted in constraint checks, so every run repeats."""
+
+import math
+import random
+from heapq import heappop, heappush
+from time import perf_counter, process_time
+from typing import Any
+
+import psutil
+from msgspec import msgpack
+
+from dcsptool.runtime.agent import Agent
+from dcsptool.runtime.meters import MEGABYTE, Reading, add_up
+from dcsptool.runtime.run import (
+    MAX_SLICE,
+    SETUP_ALLOWANCE_S,
+    Ending,
+    Limits,
+    Observer,
+    Outcome,
+    Team,
+    crash,
+    slice_budget,
+)
+
+MIN_SLICE = 256
+_POLL_S = 0.05
+_DEADLOCK = Ending(
+    "error", "deadlock: no agent is working, no message is on its way, and there is no verdict"
+)
+
+# An event is (time, serial, seat, sender, message, the sender's NCCC, the sender's seconds).
+# One that carries no message has one of these in place of a sender.
+_START, _WORK, _END = -1, -2, -3
+_Event = tuple[int, int, "_Seat", int, Any, int, float]
+
+
+class _Seat:
+    """An agent and its clocks."""
+
+    __slots__ = (
+        "agent",
+        "arrivals",
+        "checks",
+        "done",
+        "nccc",
+        "number",
+        "queued",
+        "seconds",
+        "time",
+        "worked",
+    )
+
+    def __init__(self, number: int, agent: Agent) -> None:
+        self.number, self.agent = number, agent
+        self.checks = self.nccc = self.time = self.worked = 0
+        self.seconds = 0.0
+        self.queued = self.done = False
+        self.arrivals: dict[int, int] = {}
+
+
+def simulate(
+    team: Team, limits: Limits, observer: Observer, delay: tuple[int, int] = (0, 0), seed: int = 0
+) -> Outcome:
+    """Each message takes a number of checks' time drawn from `delay`, both ends included."""
+    return _Simulation(team, limits, observer).run(delay, seed)
+
+
+class _Simulation:
+    def __init__(self, team: Team, limits: Limits, observer: Observer) -> None:
+        self._team, self._limits, self._observer = team, limits, observer
+        self._seats: list[_Seat] = []
+        self._traffic = {kind: [0, 0] for kind in team.agent_class.messages}
+        self._process = psutil.Process()
+        self._peak_mb = 0.0
+        self._charged_since = 0.0
+        self._observer_wall = self._observer_cpu = 0.0
+
+    def run(self, delay: tuple[int, int], seed: int) -> Outcome:
+        launched = perf_counter()
+        self._team.agent_class.prepare(self._team.needs)
+        self._charged_since = perf_counter() + SETUP_ALLOWANCE_S
+        ending = self._make_agents()
+        started, cpu_started = perf_counter(), process_time()
+        self._charged_since = min(self._charged_since, started)
+        ending = ending or self._poll() or self._loop(delay, seed)
+        wall = perf_counter() - started - self._observer_wall
+        cpu = process_time() - cpu_started - self._observer_cpu
+        self._measure_memory()
+
+        # Steps are timed on the wall clock, which is far cheaper to read; this takes out time lost to others.
+        on_cpu = min(1.0, cpu / wall) if wall > 0 else 1.0
+        seats = self._seats
+        readings = [
+            Reading(seat.checks, seat.agent.nodes, seat.agent.counted, seat.nccc, seat.seconds * on_cpu)
+            for seat in seats
+        ]
+        metrics = add_up(
+            readings, [{kind.__name__: sent for kind, sent in self._traffic.items()}], ending.agent
+        )
+        clocks = seats if ending.agent is None else [seats[ending.agent]]
+        metrics.logical_time = max((seat.time for seat in clocks), default=0)
+        metrics.wall_s, metrics.cpu_s, metrics.startup_s = wall, cpu, started - launched
+        metrics.peak_rss_mb = self._peak_mb
+        return Outcome(ending, metrics, sum(reading.counted for reading in readings))
+
+    def _make_agents(self) -> Ending | None:
+        for number, setup in enumerate(self._team.setups):
+            try:
+                self._seats.append(_Seat(number, self._team.agent_class(setup)))
+            except Exception as error:
+                return crash(self._team.names[number], error)
+            if ending := self._poll():
+                return ending
+        return None
+
+    def _loop(self, delay: tuple[int, int], seed: int) -> Ending:
+        """One flat loop on local names: its cost per message is the simulator's speed."""
+        seats, traffic, most_nccc = self._seats, self._traffic, self._limits.most_nccc
+        encode, draw = msgpack.Encoder().encode, random.Random(seed).random
+        least_delay, spread = delay[0], delay[1] - delay[0]
+        events: list[_Event] = [(0, seat.number, seat, _START, None, 0, 0.0) for seat in seats]
+        serial = len(events)
+        before = next_poll = perf_counter()
+        while events:
+            time, _, seat, sender, message, nccc, seconds = heappop(events)
+            if seat.done:
+                if sender == _END:
+                    return message  # type: ignore[no-any-return]
+                continue
+            agent = seat.agent
+            if time < seat.time:
+                time = seat.time
+            if nccc < seat.nccc:
+                nccc = seat.nccc
+            if seconds < seat.seconds:
+                seconds = seat.seconds
+            try:
+                if sender >= 0:
+                    seat.worked = 0
+                    agent.receive(sender, message)
+                else:
+                    self._step(seat, sender, events[0][0] - time if events else MAX_SLICE)
+                spent = agent.checks - seat.checks
+                seat.checks += spent
+                seat.time = time = time + spent
+                seat.nccc = nccc = nccc + spent
+                now = perf_counter()
+                seat.seconds = seconds = seconds + now - before
+                before = now
+                for receiver, message in agent.outbox:
+                    sent = traffic[type(message)]
+                    sent[0] += 1
+                    sent[1] += len(encode(message))
+                    arrival = time + least_delay
+                    if spread:  # no overtaking on a channel
+                        arrival += math.floor(draw() * (spread + 1))
+                        seat.arrivals[receiver] = arrival = max(arrival, seat.arrivals.get(receiver, 0))
+                    serial += 1
+                    heappush(events, (arrival, serial, seats[receiver], seat.number, message, nccc, seconds))
+                agent.outbox.clear()
+            except Exception as error:
+                return crash(self._team.names[seat.number], error)
+            if agent.verdict or nccc > most_nccc:
+                # An event like any other, since an agent whose clock is behind may still end the run sooner.
+                seat.done = True
+                serial += 1
+                heappush(events, (time, serial, seat, _END, self._ending_of(seat), 0, 0.0))
+            elif agent.busy and not seat.queued:
+                seat.queued = True
+                serial += 1
+                heappush(events, (time, serial, seat, _WORK, None, 0, 0.0))
+            if agent.published or now > next_poll:
+                if ending := self._attend(agent, poll=now > next_poll):
+                    return ending
+                before = perf_counter()
+                next_poll = before + _POLL_S if now > next_poll else next_poll
+        return _DEADLOCK
+
+    def _step(self, seat: _Seat, kind: int, undisturbed: int) -> None:
+        """`undisturbed` is the time to the next event: nothing can reach the agent before then."""
+        seat.queued = False
+        if kind == _START:
+            seat.agent.start()
+        elif seat.agent.busy:
+            budget = max(slice_budget(seat.worked, MIN_SLICE), min(undisturbed, MAX_SLICE))
+            seat.worked += budget
+            seat.agent.work(min(budget, self._limits.most_nccc + 1 - seat.nccc))
+
+    def _ending_of(self, seat: _Seat) -> Ending:
+        if seat.agent.verdict is None or seat.nccc > self._limits.most_nccc:
+            return self._limits.out_of_checks()
+        return Ending(seat.agent.verdict, agent=seat.number)
+
+    def _attend(self, agent: Agent, poll: bool) -> Ending | None:
+        """Serve the observer, off the meters."""
+        wall, cpu = perf_counter(), process_time()
+        ending = self._poll() if poll else None
+        if poll:
+            self._observer.progress(max(seat.nccc for seat in self._seats))
+        if agent.published:
+            solutions, agent.published = agent.published, []
+            self._observer.solutions(solutions)
+        self._observer_wall += perf_counter() - wall
+        self._observer_cpu += process_time() - cpu
+        return ending
+
+    def _poll(self) -> Ending | None:
+        return self._limits.exceeded(perf_counter() - self._charged_since, self._measure_memory())
+
+    def _measure_memory(self) -> float:
+        self._peak_mb = max(self._peak_mb, self._process.memory_info().rss / MEGABYTE)
+        return self._peak_mb

@@ -1,0 +1,69 @@
+"""How a problem is to be solved, apart from the algorithm. Checked here for every way of asking."""
+
+import re
+from dataclasses import dataclass
+from typing import cast
+
+from dcsptool.algorithms.base import GOALS, Goal
+from dcsptool.errors import InputError, shown
+from dcsptool.parameters import SEED, Choice, Positive, Whole
+from dcsptool.runtime.run import Limits
+from dcsptool.structure.partitioning import AGENTS
+
+RUNTIME = Choice("runtime", "process", "Where the agents run.", choices=("process", "sim"))
+GOAL = Choice("goal", "first", "What to search for.", choices=GOALS)
+_LIMIT = Whole("limit", 1, "Stop at this many solutions.")
+_TIMEOUT = Positive("timeout", 1, "Seconds of search.")
+_MAX_CHECKS = Whole("max_checks", 1, "Non-concurrent constraint checks.", most=2**61)
+_MEMORY = Positive("memory", 1, "Megabytes.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    goal: Goal
+    limit: int | None
+    agents: int | None
+    runtime: str
+    delay: tuple[int, int]
+    seed: int
+    limits: Limits
+
+
+def make_settings(
+    *,
+    goal: object = "first",
+    limit: object = None,
+    agents: object = None,
+    runtime: object = "process",
+    delay: object = None,
+    seed: object = 0,
+    timeout: object = None,
+    max_checks: object = None,
+    memory: object = None,
+) -> Settings:
+    settings = Settings(
+        goal=cast(Goal, GOAL.parse(goal)),
+        limit=None if limit is None else _LIMIT.parse(limit),
+        agents=None if agents is None else AGENTS.parse(agents),
+        runtime=RUNTIME.parse(runtime),
+        delay=(0, 0) if delay is None else _parse_delay(delay),
+        seed=SEED.parse(seed),
+        limits=Limits(
+            timeout=None if timeout is None else _TIMEOUT.parse(timeout),
+            max_checks=None if max_checks is None else _MAX_CHECKS.parse(max_checks),
+            memory=None if memory is None else _MEMORY.parse(memory),
+        ),
+    )
+    if settings.limit is not None and settings.goal not in ("all", "count"):
+        raise InputError("limit caps the number of solutions, so it goes with --all or --count")
+    if settings.delay != (0, 0) and settings.runtime != "sim":
+        raise InputError("delays are simulated, so they need --runtime sim")
+    return settings
+
+
+def _parse_delay(given: object) -> tuple[int, int]:
+    text = "..".join(map(str, given)) if isinstance(given, tuple | list) else str(given)
+    bounds = re.fullmatch(r"\s*(\d{1,15})\s*(?:\.\.\s*(\d{1,15})\s*)?", text)
+    if not bounds or int(bounds[1]) > int(bounds[2] or bounds[1]):
+        raise InputError(f"delay is a number of checks or a range LO..HI, such as 0..100, not {shown(given)}")
+    return int(bounds[1]), int(bounds[2] or bounds[1])

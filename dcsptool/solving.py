@@ -1,0 +1,164 @@
+"""Problem + algorithm + runtime -> checked Result."""
+
+import logging
+from collections.abc import Callable
+from time import perf_counter
+
+from dcsptool.algorithms import ALGORITHMS, Configured, configure
+from dcsptool.algorithms.base import Algorithm, Goal, Task
+from dcsptool.errors import InputError
+from dcsptool.model.checker import Checker
+from dcsptool.model.domains import Real
+from dcsptool.model.problem import Problem
+from dcsptool.result import Result
+from dcsptool.runtime.agent import Solution
+from dcsptool.runtime.process.client import check_size, run_processes
+from dcsptool.runtime.run import Ending, Observer, Outcome
+from dcsptool.runtime.sim import simulate
+from dcsptool.settings import Settings, make_settings
+from dcsptool.structure.partitioning import check_agent_count, partition
+
+_GOAL_WORDS = {
+    "first": "find a solution",
+    "all": "list all solutions",
+    "count": "count",
+    "optimize": "optimise",
+}
+
+
+def solve(
+    problem: Problem,
+    algorithm: str = "dts",
+    *,
+    goal: Goal = "first",
+    limit: int | None = None,
+    agents: int | None = None,
+    runtime: str = "process",
+    delay: int | tuple[int, int] | str | None = None,
+    seed: int = 0,
+    timeout: float | None = None,
+    max_checks: int | None = None,
+    memory: float | None = None,
+) -> Result:
+    """Run one algorithm, named as on the command line: "dts", "fc:order=dom".
+
+    A request that cannot be met raises InputError. A limit, a crash or a wrong answer is a status instead.
+    """
+    settings = make_settings(
+        goal=goal,
+        limit=limit,
+        agents=agents,
+        runtime=runtime,
+        delay=delay,
+        seed=seed,
+        timeout=timeout,
+        max_checks=max_checks,
+        memory=memory,
+    )
+    return run(problem, configure(algorithm), settings)
+
+
+def check_goal(algorithm: Algorithm, goal: Goal) -> None:
+    if goal not in algorithm.goals:
+        able = [other.name for other in ALGORITHMS.values() if goal in other.goals]
+        cure = f"these can: {', '.join(able)}" if able else "no algorithm here can; ask for a first solution"
+        raise InputError(f"{algorithm.name} cannot {_GOAL_WORDS[goal]}; {cure}")
+
+
+def check_request(problem: Problem, algorithm: Algorithm, settings: Settings) -> None:
+    """Raise whatever InputError a run would, without running."""
+    check_goal(algorithm, settings.goal)
+    real = next((name for name, domain in problem.variables.items() if isinstance(domain, Real)), None)
+    if real is not None:
+        raise InputError(
+            f"{algorithm.name} needs finite domains, but {real} is real; no algorithm here takes reals"
+        )
+    agents = 1
+    if algorithm.distributed:
+        agents = check_agent_count(problem, settings.agents or len(problem.agents or ()) or 1)
+    if settings.runtime == "process":
+        check_size(agents)
+
+
+def run(
+    problem: Problem,
+    configured: Configured,
+    settings: Settings,
+    progress: Callable[[int], None] = lambda _: None,
+) -> Result:
+    began, algorithm = perf_counter(), configured.algorithm
+    check_request(problem, algorithm, settings)
+    divided = partition(problem, settings.agents, seed=settings.seed) if algorithm.distributed else None
+    team = algorithm.plan(
+        Task(problem, settings.goal, settings.limit, configured.options, divided, settings.seed)
+    )
+    planning = perf_counter() - began
+
+    collector = _Collector(problem)
+    observer = Observer(collector.accept, progress)
+    if settings.runtime == "sim":
+        outcome = simulate(team, settings.limits, observer, settings.delay, settings.seed)
+    else:
+        outcome = run_processes(team, settings.limits, observer)
+    outcome.metrics.startup_s += planning
+
+    ending = _judge(outcome, collector, algorithm, settings)
+    solutions = [] if ending.status == "error" else collector.solutions
+    result = Result(
+        algorithm=str(configured),
+        agents=len(team.names),
+        seed=settings.seed,
+        runtime=settings.runtime,
+        status=ending.status,
+        reason=ending.reason,
+        solution=solutions[0] if solutions else None,
+        metrics=outcome.metrics,
+        partition={name: list(own) for name, own in divided.agents.items()} if divided else None,
+    )
+    if settings.goal in ("all", "count") and ending.status != "error":
+        result.solutions = solutions if settings.goal == "all" else None
+        result.count = len(solutions) if settings.goal == "all" else outcome.counted
+        result.complete = result.answered and result.count != settings.limit
+    if problem.has_costs and result.solution is not None:
+        result.cost, result.optimal = collector.checker.cost(result.solution), False
+        logging.getLogger("dcsptool").warning(
+            "%s satisfies the hard constraints only; the cost is not %simised",
+            algorithm.name,
+            problem.objective,
+        )
+    return result
+
+
+class _Collector:
+    """Checks each solution as it arrives, and puts its variables in the problem's order."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._names = list(problem.variables)
+        self.checker = Checker(problem)
+        self.solutions: list[Solution] = []
+        self.fault: str | None = None
+
+    def accept(self, solutions: list[Solution]) -> None:
+        for solution in solutions:
+            if faults := self.checker.faults(solution):
+                self.fault = self.fault or faults[0]
+            else:
+                self.solutions.append({name: solution[name] for name in self._names})
+
+
+def _judge(outcome: Outcome, collector: _Collector, algorithm: Algorithm, settings: Settings) -> Ending:
+    """The runtime's ending, unless the algorithm's claims are wrong or contradict each other."""
+    status, found = outcome.ending.status, len(collector.solutions)
+    if collector.fault:
+        flaw = f"gave a wrong solution: {collector.fault}"
+    elif status == "sat" and not found:
+        flaw = "answered sat without a solution"
+    elif status == "sat" and settings.goal == "all" and found != outcome.counted:
+        flaw = f"counted {outcome.counted} solutions but listed {found}"
+    elif status == "unsat" and found:
+        flaw = "answered unsat after giving a solution"
+    elif status == "unsat" and not algorithm.complete:
+        flaw = "answered unsat, which an incomplete algorithm cannot know"
+    else:
+        return outcome.ending
+    return Ending("error", f"{algorithm.name} {flaw}")

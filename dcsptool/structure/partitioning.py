@@ -1,0 +1,75 @@
+"""Dividing a problem's variables among agents."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from dcsptool.errors import InputError
+from dcsptool.model.problem import Problem
+from dcsptool.parameters import SEED, Whole
+from dcsptool.structure.forest import TreeNode, build_forest
+
+AGENTS = Whole("agents", 1, "How many agents METIS divides the problem among.")
+
+
+@dataclass(frozen=True)
+class Partition:
+    method: Literal["metis", "communities", "file"]
+    agents: Mapping[str, Sequence[str]] = field(repr=False)
+    """Each agent's variables. No agent is empty."""
+    forest: Mapping[str, TreeNode] = field(repr=False)
+    """The agents in depth-first order."""
+    cut: int
+    """Constraints that span more than one agent."""
+    constraints: int
+
+    @property
+    def roots(self) -> list[str]:
+        return [node.name for node in self.forest.values() if node.parent is None]
+
+    @property
+    def balance(self) -> float:
+        """The largest agent's size over the mean size: 1 is perfect."""
+        sizes = [len(own) for own in self.agents.values()]
+        return max(sizes) * len(sizes) / sum(sizes)
+
+
+def partition(problem: Problem, agents: int | None = None, *, seed: int = 0) -> Partition:
+    """Divide the problem among `agents` with METIS, and arrange them in a depth-first forest.
+
+    Without a number, the problem's own agents are used; if it has none, the number follows its communities.
+    """
+    seed = SEED.parse(seed)
+    if agents is None and problem.agents is not None:
+        return _arrange("file", problem, problem.agents)
+    from dcsptool.structure import metis
+    from dcsptool.structure.graph import primal_graph
+
+    if agents is None:
+        part_of = metis.split_into_communities(primal_graph(problem), seed)
+    else:
+        part_of = metis.split(primal_graph(problem), check_agent_count(problem, agents), seed)
+    parts: dict[int, list[str]] = {}
+    for variable, part in zip(problem.variables, part_of.tolist(), strict=True):
+        parts.setdefault(part, []).append(variable)
+    named = {f"a{number}": tuple(own) for number, own in enumerate(parts.values(), 1)}
+    return _arrange("communities" if agents is None else "metis", problem, named)
+
+
+def check_agent_count(problem: Problem, agents: int) -> int:
+    agents, variables = AGENTS.parse(agents), len(problem.variables)
+    if agents > variables:
+        raise InputError(
+            f"{agents:,} agents cannot share {variables:,} variables; ask for at most {variables:,}"
+        )
+    return agents
+
+
+def _arrange(
+    method: Literal["metis", "communities", "file"], problem: Problem, agents: Mapping[str, Sequence[str]]
+) -> Partition:
+    owner = {variable: agent for agent, own in agents.items() for variable in own}
+    cut = sum(
+        len({owner[variable] for variable in constraint.scope}) > 1 for constraint in problem.constraints
+    )
+    return Partition(method, agents, build_forest(problem, agents), cut, len(problem.constraints))
