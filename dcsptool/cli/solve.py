@@ -166,14 +166,11 @@ def _show(results: Sequence[Result]) -> None:
 
 
 def _conclude(results: Sequence[Result], asked: int) -> int:
-    """Say what went wrong, and choose the exit status. A baseline that is cut off does not spoil the answer."""
+    """Say what went wrong, and choose the exit status. A cut-off baseline does not spoil the answer."""
     for result in results:
         if result.reason:
             label = "error" if result.status == "error" else "note"
-            print(
-                f"{label}: {result.algorithm}: {result.reason}",
-                file=sys.stderr,
-            )
+            print(f"{label}: {result.algorithm}: {result.reason}", file=sys.stderr)
     if conflict := disagreement(results):
         print(f"error: {conflict}", file=sys.stderr)
     if conflict or any(result.status == "error" for result in results):

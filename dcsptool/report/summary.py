@@ -37,8 +37,8 @@ def summary(records: Sequence[Record], baseline: str) -> Group:
                 "" if algorithm == baseline else ratio(reference, nccc),
                 end_section=row == len(runs_of) - 1,
             )
-    key = f"Medians over seeds. ≥ and ≤ are bounds, from runs that were cut off.\n{versus}: how many times fewer NCCC."
-    return Group(table, Text(key, "dim"))
+    key = f"Medians over seeds; ≥ and ≤ come from cut-off runs. {versus}: times fewer NCCC."
+    return Group(table, Text(f"\n{key}", "dim"))
 
 
 def _median(runs: Sequence[Record], metric: str) -> Estimate | None:

@@ -1,6 +1,6 @@
 """Reading, narrowing and restoring bitset domains."""
 
-from dcsptool.kernels.compiled.bits import ONE, ZERO, Word, bit, count_bits, lowest_bit
+from dcsptool.kernels.compiled.bits import ONE, ZERO, Word, bit, count_bits, lowest_bit, unsigned
 from dcsptool.kernels.compiled.jit import inlined
 from dcsptool.kernels.layout import CHECKS, NODES, NONE, TOIL, TRAIL_TOP, Ints, Network, State, Words
 
@@ -67,5 +67,5 @@ def undo(state: State, mark: int) -> None:
     top = state.counters[TRAIL_TOP]
     while top > mark:
         top -= 1
-        state.domains[state.trail_word[top]] = state.trail_bits[top]
+        state.domains[unsigned(state.trail_word[unsigned(top)])] = state.trail_bits[unsigned(top)]
     state.counters[TRAIL_TOP] = top

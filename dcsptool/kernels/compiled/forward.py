@@ -1,6 +1,6 @@
 """Forward checking."""
 
-from dcsptool.kernels.compiled.bits import ZERO, count_bits
+from dcsptool.kernels.compiled.bits import ZERO, count_bits, unsigned
 from dcsptool.kernels.compiled.domains import effort, next_value, size, undo
 from dcsptool.kernels.compiled.general import filter_general
 from dcsptool.kernels.compiled.jit import inlined, kernel
@@ -64,7 +64,9 @@ def search(
 
 @inlined
 def filter_arcs(network: Network, state: State, variable: int, first_arc: int) -> int:
-    """Filter the unassigned neighbours in order. Stops at the first one left empty and returns it, or NONE."""
+    """Filter the unassigned neighbours in order. Returns the first one left empty, at once, or NONE."""
+    if len(state.domains) == len(state.value):
+        return _filter_single_words(network, state, variable, first_arc)
     chosen = state.value[variable]
     top, checks, emptied = state.counters[TRAIL_TOP], 0, NONE
     for arc in range(first_arc, network.arc_start[variable + 1]):
@@ -78,7 +80,6 @@ def filter_arcs(network: Network, state: State, variable: int, first_arc: int) -
             before = state.domains[word]
             after = before & network.rows[row]
             checks += count_bits(before)
-            # Always write the entry, and keep it only if the word changed: a branch here is unpredictable.
             state.trail_word[top] = word
             state.trail_bits[top] = before
             top += after != before
@@ -90,6 +91,31 @@ def filter_arcs(network: Network, state: State, variable: int, first_arc: int) -
                 break
         if left == ZERO:
             emptied = target
+            break
+    state.counters[TRAIL_TOP] = top
+    state.counters[CHECKS] += checks
+    return emptied
+
+
+@inlined
+def _filter_single_words(network: Network, state: State, variable: int, first_arc: int) -> int:
+    """The same where every domain fits a word. Unsigned indices spare numba's test for negative ones."""
+    chosen = state.value[variable]
+    top, checks, emptied = unsigned(state.counters[TRAIL_TOP]), 0, NONE
+    for arc in range(unsigned(first_arc), unsigned(network.arc_start[variable + 1])):
+        target = unsigned(network.arc_target[arc])
+        if state.value[target] != NONE:
+            continue
+        before = state.domains[target]
+        after = before & network.rows[unsigned(network.arc_rows[arc] + chosen)]
+        checks += count_bits(before)
+        # Always write the entry, and keep it only if the word changed: a branch here is unpredictable.
+        state.trail_word[top] = target
+        state.trail_bits[top] = before
+        top += unsigned(after != before)
+        state.domains[target] = after
+        if after == ZERO:
+            emptied = network.arc_target[arc]
             break
     state.counters[TRAIL_TOP] = top
     state.counters[CHECKS] += checks

@@ -14,10 +14,13 @@ from contextlib import suppress
 
 # sender, payload length, whether more frames follow, the sender's NCCC, the sender's seconds
 _HEADER = struct.Struct("<iH?qd")
-_HEADER_SIZE = _HEADER.size
+_HEADER_SIZE, _pack, _unpack = _HEADER.size, _HEADER.pack, _HEADER.unpack_from
+_SHORT_READ, _LONG_READ = 448, 65536  # a short buffer comes from Python's fast allocator
 _MAX_PAYLOAD = select.PIPE_BUF - _HEADER_SIZE
 _NOBODY = -1
 _CONGESTED_FRAMES = 1024
+_GLANCES = 30
+"""Where every agent has a core, an idle one looks this often before it sleeps: waking costs more."""
 
 Letter = tuple[int, int, float, bytes]
 """The sender, its two clocks, and the payload."""
@@ -26,7 +29,11 @@ Letter = tuple[int, int, float, bytes]
 def wake(inbox: int) -> None:
     """Make a blocked `collect` return. An inbox that is full or closed needs no waking."""
     with suppress(BlockingIOError, BrokenPipeError):
-        os.write(inbox, _HEADER.pack(_NOBODY, 0, False, 0, 0.0))
+        os.write(inbox, _pack(_NOBODY, 0, False, 0, 0.0))
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Mailbox:
@@ -39,16 +46,13 @@ class Mailbox:
         self._backlog: dict[int, deque[bytes]] = {}
         self._unfinished: dict[int, list[bytes]] = {}
         self._leftover = b""
-
-    @property
-    def congested(self) -> bool:
-        """So much is waiting to go out that the agent should produce no more for now."""
-        return bool(self._backlog) and sum(map(len, self._backlog.values())) > _CONGESTED_FRAMES
+        self._glances = range(_GLANCES if len(outlets) <= _usable_cores() else 0)
+        self.letters: deque[Letter] = deque()
 
     def post(self, receiver: int, nccc: int, seconds: float, payload: bytes) -> None:
         outlet = self._outlets[receiver]
         if len(payload) <= _MAX_PAYLOAD and outlet not in self._backlog:
-            frame = _HEADER.pack(self._number, len(payload), False, nccc, seconds) + payload
+            frame = _pack(self._number, len(payload), False, nccc, seconds) + payload
             try:
                 os.write(outlet, frame)
                 return
@@ -59,17 +63,36 @@ class Mailbox:
             self._poller.register(outlet, select.POLLOUT)
         for start in range(0, len(payload), _MAX_PAYLOAD):
             piece, more = payload[start : start + _MAX_PAYLOAD], start + _MAX_PAYLOAD < len(payload)
-            self._backlog[outlet].append(_HEADER.pack(self._number, len(piece), more, nccc, seconds) + piece)
+            self._backlog[outlet].append(_pack(self._number, len(piece), more, nccc, seconds) + piece)
 
-    def collect(self, wait: bool) -> list[Letter]:
-        """The letters that have come. With `wait`, sleeps until something can be read or written."""
-        if (self._backlog or not wait) and not self._poll(wait):
-            return []
-        data = self._leftover + os.read(self._inbox, 65536)
-        letters = []
+    def collect(self, busy: bool) -> bool:
+        """Add what has come to `letters`, and say whether the agent has something to do.
+
+        An agent that is idle, or has too much waiting to go out, sleeps here until a pipe is ready.
+        """
+        if busy or self._backlog:
+            busy = busy and sum(map(len, self._backlog.values())) <= _CONGESTED_FRAMES
+            if not self._poll(wait=not busy):
+                return busy
+        else:
+            for _ in self._glances:
+                if self._poller.poll(0):
+                    break
+                os.sched_yield()
+        data = os.read(self._inbox, _LONG_READ if self._leftover else _SHORT_READ)
+        if not self._leftover and not self._unfinished:  # the usual case: one whole message
+            sender, length, more, nccc, seconds = _unpack(data)
+            if length == len(data) - _HEADER_SIZE and length and not more:
+                self.letters.append((sender, nccc, seconds, data[_HEADER_SIZE:]))
+                return True
+        self._split(self._leftover + data)
+        return busy or bool(self.letters)
+
+    def _split(self, data: bytes) -> None:
+        letters = self.letters
         at, size = 0, len(data)
         while size - at >= _HEADER_SIZE:
-            sender, length, more, nccc, seconds = _HEADER.unpack_from(data, at)
+            sender, length, more, nccc, seconds = _unpack(data, at)
             end = at + _HEADER_SIZE + length
             if end > size:
                 break
@@ -82,7 +105,6 @@ class Mailbox:
             elif sender != _NOBODY:
                 letters.append((sender, nccc, seconds, payload))
         self._leftover = data[at:]
-        return letters
 
     def _poll(self, wait: bool) -> bool:
         """Send what can be sent, and say whether there is something to read."""

@@ -1,0 +1,17 @@
+"""Measures the speed targets, each side by side in this one run: python benchmarks/speed.py [GROUP ...]"""
+
+import dts_against_fc
+import messaging
+import queens
+import startup
+from measuring import main
+
+if __name__ == "__main__":
+    main(
+        {
+            "queens": queens.findings,
+            "messaging": messaging.findings,
+            "startup": startup.findings,
+            "dts": dts_against_fc.findings,
+        }
+    )
