@@ -1,6 +1,7 @@
 """Measures the speed targets, each side by side in this one run: python benchmarks/speed.py [GROUP ...]"""
 
 import dts_against_fc
+import endings
 import messaging
 import queens
 import startup
@@ -12,6 +13,7 @@ if __name__ == "__main__":
             "queens": queens.findings,
             "messaging": messaging.findings,
             "startup": startup.findings,
+            "endings": endings.findings,
             "dts": dts_against_fc.findings,
         }
     )

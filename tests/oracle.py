@@ -34,7 +34,7 @@ def small_problem(seed, arity=4, most=7):
         size = 0 if chance.random() < 0.01 else chance.choice([1, 2, 3, 3, 3])
         variables[f"x{number}"] = chance.sample(pool, size)
     constraints = [
-        _constraint(chance, variables, arity) for _ in range(chance.randint(0, len(variables) + 2))
+        _constraint(chance, variables, arity) for _ in range(chance.randint(0, 3 * len(variables)))
     ]
     agents = {}
     count = chance.randint(1, len(variables))
