@@ -49,4 +49,6 @@ def findings() -> Iterator[Finding]:
         dcsptool.save(pigeons, path)
         for cause in ("time limit", "Ctrl-C", "killed agent", "killed parent"):
             seconds = _seconds_to_end(path, cause)
-            yield Finding(f"end of {AGENTS} agents: {cause}", f"{seconds:.2f} s", "", "", "< 2 s", seconds < 2)
+            yield Finding(
+                f"end of {AGENTS} agents: {cause}", f"{seconds:.2f} s", "", "", "< 2 s", seconds < 2
+            )

@@ -9,13 +9,14 @@ from dcsptool.model.evaluation import evaluate
 from dcsptool.model.formula import abstract, spell
 
 VALUES = range(-3, 4)
+SIGNS = ["+", "-", "*", "/", "//", "%", "<", "<=", "==", "!=", ">", ">=", "and", "or"]
 
 
 def random_term(chance, depth):
     if not depth or chance.random() < 0.15:
         return chance.choice(["x", "y", "z", "x", "y", "0", "1", "2", "(-3)"])
     shape = chance.choice(
-        [f"({{}} {sign} {{}})" for sign in "+ - * / // % < <= == != > >= and or".split()]
+        [f"({{}} {sign} {{}})" for sign in SIGNS]
         + ["(-{})", "abs({})", "(not {})", "min({}, {})", "max({}, {}, {})", "({} if {} else {})"]
         + ["({} in (1, {}))", "({} < {} <= {})", "({} ** 2)"]
     )

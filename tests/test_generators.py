@@ -5,7 +5,12 @@ from dcsptool.experiments.records import problem_digest
 from dcsptool.generators import GENERATORS
 from dcsptool.model.checker import Checker
 
-DIGESTS = {"clustered": "0c057da557c8", "random": "64c0986782de", "queens": "5cf51d0bfff8", "coloring": "f6391bd6fd4b"}
+DIGESTS = {
+    "clustered": "0c057da557c8",
+    "random": "64c0986782de",
+    "queens": "5cf51d0bfff8",
+    "coloring": "f6391bd6fd4b",
+}
 
 
 @pytest.mark.parametrize("name", GENERATORS)

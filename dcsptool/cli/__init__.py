@@ -5,7 +5,7 @@ import logging
 import os
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -15,6 +15,7 @@ from dcsptool.version import __version__
 COMMANDS = ("gen", "partition", "solve", "bench", "algos")
 
 FAILURE, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
+_HELP_FLAGS = ["-h", "--help"]
 
 
 def _print_version(asked: bool) -> None:
@@ -34,17 +35,29 @@ def _root(
     """
 
 
-def make_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
+def _make_command(commands: tuple[str, ...]) -> Any:
     app = typer.Typer(
         callback=_root,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
-        context_settings={"help_option_names": ["-h", "--help"]},
+        context_settings={"help_option_names": _HELP_FLAGS},
     )
     for name in commands:
         import_module(f"dcsptool.cli.{name}").register(app)
-    return app
+    root: Any = typer.main.get_command(app)
+    root.commands = {name: root.commands[name] for name in commands}
+    _unlabel_flags(root)
+    return root
+
+
+def _unlabel_flags(command: Any) -> None:
+    """Typer's help would show a flag as if it took a value."""
+    for parameter in command.get_params(typer.Context(command, help_option_names=_HELP_FLAGS)):
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    for subcommand in getattr(command, "commands", {}).values():
+        _unlabel_flags(subcommand)
 
 
 class _Notices(logging.Handler):
@@ -61,7 +74,7 @@ def run(arguments: list[str]) -> int:
     try:
         # Only the command that is asked for is imported.
         asked = (arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS
-        make_app(asked)(arguments, prog_name="dcsptool")
+        _make_command(asked)(arguments, prog_name="dcsptool")
     except SystemExit as stop:
         return int(stop.code or 0)
     except KeyboardInterrupt:

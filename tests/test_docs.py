@@ -1,0 +1,101 @@
+"""The manual is run: `console` blocks as a shell would, in one folder a page, and `python` blocks as code.
+
+A block marked `yaml title=NAME` is first saved under that name. What a command prints must match the page,
+apart from times and, where real processes race, counts. Run this file with pages to rewrite their outputs.
+"""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from dcsptool.algorithms import ALGORITHMS
+from dcsptool.generators import GENERATORS
+
+ROOT = Path(__file__).parent.parent
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("formats/*.md")])
+BLOCK = re.compile(r"(?ms)^```(\w+)(?: title=(\S+))?\n(.*?)^```$")
+COMMAND = re.compile(r"(?m)^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)")
+
+
+def shell(command, folder):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    environment = os.environ | {"PATH": path, "COLUMNS": "100", "PYTHONUNBUFFERED": "1"}
+    ran = subprocess.run(
+        ["bash", "-c", command],
+        cwd=folder,
+        env=environment,
+        text=True,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+    )
+    assert "Traceback" not in ran.stdout, ran.stdout
+    return ran.returncode, re.sub(r"(?m)^(note: compiling |\[\d+:\d\d\] ).*\n", "", ran.stdout)
+
+
+def steady(output, command):
+    output = re.sub(r"[≥≤]?[\d.,]+ (?:ms|s|MB)\b", "#", output)
+    if re.search(r"dcsptool (solve|bench)", command) and "--runtime sim" not in command:
+        output = re.sub(r"[≥≤]?\d[\d.,e-]*", "#", output)
+    return re.sub("─+", "─", output).split()
+
+
+def replay(page, folder, on_output):
+    """The page's text, with each output that it shows replaced by what `on_output` returns."""
+    for name in ("formats", "examples"):
+        (folder / name).symlink_to(ROOT / name)
+
+    def run_command(match):
+        command, shown = match.groups()
+        status, printed = shell(command, folder)
+        assert status == 0 or shown, f"{command}\n{printed}"
+        return f"$ {command}\n{on_output(command, shown, printed) if shown else ''}"
+
+    def run_block(match):
+        language, title, body = match.groups()
+        if title:
+            (folder / title).write_text(body)
+        elif language == "python":
+            subprocess.run([sys.executable, "-c", body], cwd=folder, check=True)
+        elif language == "console":
+            return f"```console\n{COMMAND.sub(run_command, body)}```"
+        return match[0]
+
+    return BLOCK.sub(run_block, page.read_text())
+
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+
+
+@each_page
+def test_commands_print_what_the_page_shows(page, tmp_path):
+    def compare(command, shown, printed):
+        assert steady(printed, command) == steady(shown, command), f"{command}\n{printed}"
+        return shown
+
+    replay(page, tmp_path, compare)
+
+
+@each_page
+def test_links_lead_somewhere(page):
+    for target in re.findall(r"\]\(([^)#:]+)[#)]", BLOCK.sub("", page.read_text())):
+        assert (page.parent / target).exists(), target
+
+
+def test_every_algorithm_and_generator_is_in_the_manual():
+    algorithms = "".join(page.read_text() for page in ROOT.glob("docs/algorithms/*.md"))
+    for registry, text in ((ALGORITHMS, algorithms), (GENERATORS, (ROOT / "docs/generators.md").read_text())):
+        for name, entry in registry.items():
+            assert f"`{name}`" in text
+            assert [each.name for each in entry.parameters if f"`{each.name}" not in text] == []
+    assert [name for name in ALGORITHMS if f"`{name}`" not in (ROOT / "README.md").read_text()] == []
+
+
+if __name__ == "__main__":
+    for page in map(Path, sys.argv[1:]):
+        with tempfile.TemporaryDirectory() as folder:
+            page.write_text(replay(page, Path(folder), lambda _command, _shown, printed: printed))
