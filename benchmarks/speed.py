@@ -4,6 +4,7 @@ import dts_against_fc
 import endings
 import messaging
 import queens
+import reading
 import startup
 from measuring import main
 
@@ -14,6 +15,7 @@ if __name__ == "__main__":
             "messaging": messaging.findings,
             "startup": startup.findings,
             "endings": endings.findings,
+            "reading": reading.findings,
             "dts": dts_against_fc.findings,
         }
     )

@@ -15,9 +15,11 @@ if TYPE_CHECKING:
     from dcsptool.formats.native.reading import from_dict
     from dcsptool.formats.native.writing import to_dict
     from dcsptool.generators import generate
+    from dcsptool.inspection import info, verify
     from dcsptool.model.problem import Problem
     from dcsptool.result import Result
     from dcsptool.solving import solve
+    from dcsptool.structure.encodings import encode
     from dcsptool.structure.partitioning import Partition, partition
 
 __all__ = [
@@ -28,13 +30,16 @@ __all__ = [
     "Result",
     "__version__",
     "bench",
+    "encode",
     "from_dict",
     "generate",
+    "info",
     "load",
     "partition",
     "save",
     "solve",
     "to_dict",
+    "verify",
 ]
 
 # Imported on first use, so that each command and each agent's process loads only what it needs.
@@ -46,6 +51,9 @@ _HOMES = {
     "bench": "experiments.running",
     "from_dict": "formats.native.reading",
     "generate": "generators",
+    "encode": "structure.encodings",
+    "info": "inspection",
+    "verify": "inspection",
     "load": "formats",
     "partition": "structure.partitioning",
     "save": "formats",

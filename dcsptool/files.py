@@ -1,9 +1,12 @@
 """Reading files with clear errors, and writing them whole or not at all."""
 
+import gc
 import os
 import secrets
 import shutil
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from dcsptool.errors import InputError
@@ -16,17 +19,32 @@ def source_name(path: PathLike) -> str:
     return "standard input" if path == STANDARD_STREAM else os.fspath(path)
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """The content of a file, or of standard input for "-"."""
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A large file makes millions of objects and no cycles. Scanning them again and again is not linear."""
+    enabled = gc.isenabled()
+    gc.disable()
     try:
-        return sys.stdin.buffer.read() if path == STANDARD_STREAM else Path(path).read_bytes()
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+def read_bytes(path: PathLike, most: int) -> bytes:
+    """Up to `most` bytes of a file, or of standard input for "-"."""
+    try:
+        if path == STANDARD_STREAM:
+            return sys.stdin.buffer.read(most)
+        with Path(path).open("rb") as file:
+            return file.read(most)
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", source=source_name(path)) from None
 
 
-def write_atomically(path: PathLike, text: str) -> None:
+def write_atomically(path: PathLike, content: str | bytes) -> None:
     """Replace the file in one step, so that a failure leaves the old content. "-" is standard output."""
-    data = text.encode()
+    data = content.encode() if isinstance(content, str) else content
     if path == STANDARD_STREAM:
         sys.stdout.buffer.write(data)
         sys.stdout.buffer.flush()

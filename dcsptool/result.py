@@ -17,6 +17,7 @@ class Result(msgspec.Struct, kw_only=True, omit_defaults=True):
     agents: int
     seed: int
     runtime: str
+    encoding: str | None = None
     status: Status
     reason: str | None = None
     """Why there is no answer."""

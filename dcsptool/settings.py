@@ -8,6 +8,7 @@ from dcsptool.algorithms.base import GOALS, Goal
 from dcsptool.errors import InputError, shown
 from dcsptool.parameters import SEED, Choice, Positive, Whole
 from dcsptool.runtime.run import Limits
+from dcsptool.structure.encodings import ENCODING
 from dcsptool.structure.partitioning import AGENTS
 
 RUNTIME = Choice("runtime", "process", "Where the agents run.", choices=("process", "sim"))
@@ -27,6 +28,7 @@ class Settings:
     delay: tuple[int, int]
     seed: int
     limits: Limits
+    encode: str | None = None
 
 
 def make_settings(
@@ -40,6 +42,7 @@ def make_settings(
     timeout: object = None,
     max_checks: object = None,
     memory: object = None,
+    encode: object = None,
 ) -> Settings:
     settings = Settings(
         goal=cast(Goal, GOAL.parse(goal)),
@@ -53,6 +56,7 @@ def make_settings(
             max_checks=None if max_checks is None else _MAX_CHECKS.parse(max_checks),
             memory=None if memory is None else _MEMORY.parse(memory),
         ),
+        encode=None if encode is None else ENCODING.parse(encode),
     )
     if settings.limit is not None and settings.goal not in ("all", "count"):
         raise InputError("limit caps the number of solutions, so it goes with --all or --count")

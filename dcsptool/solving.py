@@ -3,12 +3,12 @@
 import logging
 from collections.abc import Callable
 from time import perf_counter
+from typing import NamedTuple
 
 from dcsptool.algorithms import ALGORITHMS, Configured, configure
 from dcsptool.algorithms.base import Algorithm, Goal, Task
 from dcsptool.errors import InputError
 from dcsptool.model.checker import Checker
-from dcsptool.model.domains import Real
 from dcsptool.model.problem import Problem
 from dcsptool.result import Result
 from dcsptool.runtime.agent import Solution
@@ -16,6 +16,7 @@ from dcsptool.runtime.process.client import check_size, run_processes
 from dcsptool.runtime.run import Ending, Observer, Outcome
 from dcsptool.runtime.sim import simulate
 from dcsptool.settings import Settings, make_settings
+from dcsptool.structure import encodings
 from dcsptool.structure.partitioning import check_agent_count, partition
 
 _GOAL_WORDS = {
@@ -39,6 +40,7 @@ def solve(
     timeout: float | None = None,
     max_checks: int | None = None,
     memory: float | None = None,
+    encode: str | None = None,
 ) -> Result:
     """Run one algorithm, named as on the command line: "dts", "fc:order=dom".
 
@@ -54,8 +56,24 @@ def solve(
         timeout=timeout,
         max_checks=max_checks,
         memory=memory,
+        encode=encode,
     )
-    return run(problem, configure(algorithm), settings)
+    return run(pose(problem, settings), configure(algorithm), settings)
+
+
+class Posed(NamedTuple):
+    """A problem as the user gave it, and as the algorithms get it."""
+
+    original: Problem
+    problem: Problem
+    decode: Callable[[Solution], Solution] | None
+
+
+def pose(problem: Problem, settings: Settings) -> Posed:
+    if settings.encode is None:
+        return Posed(problem, problem, None)
+    encoded = encodings.encode(problem, settings.encode)
+    return Posed(problem, encoded.problem, encoded.decode)
 
 
 def check_goal(algorithm: Algorithm, goal: Goal) -> None:
@@ -68,11 +86,10 @@ def check_goal(algorithm: Algorithm, goal: Goal) -> None:
 def check_request(problem: Problem, algorithm: Algorithm, settings: Settings) -> None:
     """Raise whatever InputError a run would, without running."""
     check_goal(algorithm, settings.goal)
-    real = next((name for name, domain in problem.variables.items() if isinstance(domain, Real)), None)
-    if real is not None:
-        raise InputError(
-            f"{algorithm.name} needs finite domains, but {real} is real; no algorithm here takes reals"
-        )
+    if objection := algorithm.objection(problem):
+        able = [other.name for other in ALGORITHMS.values() if not other.objection(problem)]
+        cure = f"these take it: {', '.join(able)}" if able else "no algorithm here takes it"
+        raise InputError(f"{algorithm.name} {objection}; {cure}")
     agents = 1
     if algorithm.distributed:
         agents = check_agent_count(problem, settings.agents or len(problem.agents or ()) or 1)
@@ -81,12 +98,12 @@ def check_request(problem: Problem, algorithm: Algorithm, settings: Settings) ->
 
 
 def run(
-    problem: Problem,
+    posed: Posed,
     configured: Configured,
     settings: Settings,
     progress: Callable[[int], None] = lambda _: None,
 ) -> Result:
-    began, algorithm = perf_counter(), configured.algorithm
+    began, algorithm, problem = perf_counter(), configured.algorithm, posed.problem
     check_request(problem, algorithm, settings)
     divided = partition(problem, settings.agents, seed=settings.seed) if algorithm.distributed else None
     team = algorithm.plan(
@@ -94,7 +111,7 @@ def run(
     )
     planning = perf_counter() - began
 
-    collector = _Collector(problem)
+    collector = _Collector(posed)
     observer = Observer(collector.accept, progress)
     if settings.runtime == "sim":
         outcome = simulate(team, settings.limits, observer, settings.delay, settings.seed)
@@ -109,6 +126,7 @@ def run(
         agents=len(team.names),
         seed=settings.seed,
         runtime=settings.runtime,
+        encoding=settings.encode,
         status=ending.status,
         reason=ending.reason,
         solution=solutions[0] if solutions else None,
@@ -119,7 +137,7 @@ def run(
         result.solutions = solutions if settings.goal == "all" else None
         result.count = len(solutions) if settings.goal == "all" else outcome.counted
         result.complete = result.answered and result.count != settings.limit
-    if problem.has_costs and result.solution is not None:
+    if posed.original.has_costs and result.solution is not None:
         result.cost, result.optimal = collector.checker.cost(result.solution), False
         logging.getLogger("dcsptool").warning(
             "%s satisfies the hard constraints only; the cost is not %simised",
@@ -132,14 +150,17 @@ def run(
 class _Collector:
     """Checks each solution as it arrives, and puts its variables in the problem's order."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._names = list(problem.variables)
-        self.checker = Checker(problem)
+    def __init__(self, posed: Posed) -> None:
+        self._names, self._decode = list(posed.original.variables), posed.decode
+        self.checker = Checker(posed.original)
+        self._encoded = Checker(posed.problem)
         self.solutions: list[Solution] = []
         self.fault: str | None = None
 
     def accept(self, solutions: list[Solution]) -> None:
         for solution in solutions:
+            if self._decode and not self._encoded.faults(solution):
+                solution = self._decode(solution)
             if faults := self.checker.faults(solution):
                 self.fault = self.fault or faults[0]
             else:

@@ -67,3 +67,24 @@ def wide_problem(seed):
     constraints.append(chance.choice(["y % 5 == z", "x % 7 == z + y % 2", {"alldifferent": list(sizes)}]))
     variables = {name: f"0..{size - 1}" for name, size in sizes.items()}
     return dcsptool.from_dict({"variables": variables, "constraints": constraints})
+
+
+def costly_problem(seed, arity=4):
+    """With weights, cost tables, cost formulas and an offset, to be minimised or maximised."""
+    chance = random.Random(-seed)
+    document = dcsptool.to_dict(small_problem(seed, arity, most=6))
+    constraints = [{"expr": each} if isinstance(each, str) else each for each in document["constraints"]]
+    for constraint in constraints:
+        if chance.random() < 0.6:
+            constraint["weight"] = chance.choice([0, 1, 3, 0.5])
+    domains = {name: domain.values for name, domain in dcsptool.from_dict(document).variables.items()}
+    for _ in range(chance.randint(1, 3)):
+        scope = chance.sample(list(domains), min(len(domains), chance.randint(1, min(3, arity))))
+        if chance.random() < 0.3 and all(isinstance(value, int) for name in scope for value in domains[name]):
+            constraints.append({"cost": chance.choice([" * ".join(scope), f"6 // {scope[0]}", "2"])})
+        else:
+            rows = [row for row in product(*map(domains.get, scope)) if chance.random() < 0.7]
+            costs = [[*row, chance.choice([-2, 0, 1, 2.25, 5, 7, "inf"])] for row in rows]
+            constraints.append({"scope": scope, "costs": costs, "default": chance.choice([0, 0, 4, "inf"])})
+    header = {"objective": chance.choice(["min", "max"]), "offset": chance.choice([0, 0, 10])}
+    return dcsptool.from_dict(document | header | {"constraints": constraints})

@@ -60,7 +60,7 @@ def replay(page, folder, on_output):
         if title:
             (folder / title).write_text(body)
         elif language == "python":
-            subprocess.run([sys.executable, "-c", body], cwd=folder, check=True)
+            subprocess.run([sys.executable, "-c", body], cwd=folder, check=True, stdout=subprocess.DEVNULL)
         elif language == "console":
             return f"```console\n{COMMAND.sub(run_command, body)}```"
         return match[0]

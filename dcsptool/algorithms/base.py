@@ -37,3 +37,12 @@ class Algorithm:
     distributed: bool = False
     complete: bool = True
     """Only a complete algorithm may answer unsat."""
+    binary_only: bool = False
+
+    def objection(self, problem: Problem) -> str | None:
+        """Why it cannot take the problem, to follow its name in a sentence."""
+        if problem.real_variable:
+            return f"needs finite domains, but {problem.real_variable} is real"
+        if self.binary_only and any(len(constraint.scope) > 2 for constraint in problem.constraints):
+            return "needs binary constraints, which --encode dual or --encode hidden provides"
+        return None

@@ -9,6 +9,7 @@ import typer
 from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.formats import load
+from dcsptool.formats.base import HARD_COST
 from dcsptool.model.problem import Problem
 
 if TYPE_CHECKING:
@@ -18,16 +19,37 @@ File = Annotated[
     str,
     typer.Argument(metavar="FILE", help="A problem file; standard input by default.", show_default=False),
 ]
-Colors = Annotated[int | None, typer.Option(metavar="K", help="Colours, if the file is a graph.")]
+_INPUT = "Reading the file"
+Colors = Annotated[
+    int | None, typer.Option(metavar="K", help="Colours, if it is a graph.", rich_help_panel=_INPUT)
+]
+From = Annotated[
+    str | None,
+    typer.Option(
+        "--from", metavar="FORMAT", help="Its format, if the content leaves doubt.", rich_help_panel=_INPUT
+    ),
+]
+HardCost = Annotated[
+    str | None,
+    typer.Option(
+        metavar="COST",
+        help="In pyDcop's YAML, the least cost that forbids a tuple, or inf.",
+        show_default=str(HARD_COST),
+        rich_help_panel=_INPUT,
+    ),
+]
+Encode = Annotated[
+    str | None, typer.Option("--encode", metavar="dual|hidden", help="Make the problem binary first.")
+]
 Seed = Annotated[int, typer.Option(metavar="S", help="Seed of every random choice.")]
 
 _UNWRAPPED = 200
 
 
-def read_problem(file: str, colors: int | None) -> Problem:
+def read_problem(file: str, colors: int | None, from_format: str | None, hard_cost: str | None) -> Problem:
     if file == STANDARD_STREAM and sys.stdin.isatty():
         raise InputError("give a problem file, or pipe one in: dcsptool gen clustered | dcsptool ...")
-    return load(file, colors=colors)
+    return load(file, colors=colors, format=from_format, hard_cost=hard_cost)
 
 
 def show(*parts: "RenderableType") -> None:

@@ -9,8 +9,8 @@ import typer
 from dcsptool.cli.common import Seed
 from dcsptool.cli.progress import showing_progress
 from dcsptool.errors import InputError
-from dcsptool.files import STANDARD_STREAM, write_atomically
-from dcsptool.formats import output_format
+from dcsptool.files import STANDARD_STREAM
+from dcsptool.formats import output_format, save
 from dcsptool.generators import GENERATORS, generate
 from dcsptool.generators.base import Generator
 from dcsptool.parameters import Parameter, Switch, find_parameter
@@ -18,7 +18,11 @@ from dcsptool.parameters import Parameter, Switch, find_parameter
 _Output = Annotated[
     str,
     typer.Option(
-        "--out", "-o", metavar="FILE", help="A .json or .yaml file.", show_default="standard output"
+        "--out",
+        "-o",
+        metavar="FILE",
+        help="The file; its suffix tells the format.",
+        show_default="standard output",
     ),
 ]
 
@@ -37,11 +41,9 @@ def _command(generator: Generator) -> Callable[..., None]:
             if given[parameter.name] not in (unnamed, str(parameter.default)):
                 raise InputError(f"{parameter.name} is given twice")
             given[parameter.name] = unnamed
-        write = output_format(out, None).write
-        assert write is not None
+        output_format(out, None)
         with showing_progress("generating"):
-            text = write(generate(generator.name, seed=seed, **given))
-        write_atomically(out, text)
+            save(generate(generator.name, seed=seed, **given), out)
 
     # Typer reads a command's options from its signature.
     fields = [_option(each) for each in generator.parameters]

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from dcsptool.cli.common import Colors, File, Seed, print_json, read_problem, show
+from dcsptool.cli.common import Colors, File, From, HardCost, Seed, print_json, read_problem, show
 from dcsptool.cli.progress import showing_progress
 from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
@@ -30,6 +30,8 @@ def command(
         str | None, typer.Option("--out", "-o", metavar="FILE", help="Save the problem with these agents.")
     ] = None,
     colors: Colors = None,
+    from_format: From = None,
+    hard_cost: HardCost = None,
     seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print the forest as one JSON object.")] = False,
 ) -> None:
@@ -37,7 +39,7 @@ def command(
     if as_json and out == STANDARD_STREAM:
         raise InputError("--json and '-o -' both need standard output; save the problem to a file")
     with showing_progress("partitioning"):
-        problem = read_problem(file, colors)
+        problem = read_problem(file, colors, from_format, hard_cost)
         divided = partition(problem, agents, seed=seed)
     if out is not None:
         save(replace(problem, agents=divided.agents), out)

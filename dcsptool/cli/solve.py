@@ -9,15 +9,14 @@ import typer
 
 from dcsptool.algorithms import ALGORITHMS, Configured, configure
 from dcsptool.cli import FAILURE, NO_ANSWER
-from dcsptool.cli.common import Colors, File, Seed, print_json, read_problem, show
+from dcsptool.cli.common import Colors, Encode, File, From, HardCost, Seed, print_json, read_problem, show
 from dcsptool.cli.progress import showing_progress
 from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
-from dcsptool.model.problem import Problem
 from dcsptool.result import Result, disagreement
 from dcsptool.runtime.run import Limits
 from dcsptool.settings import RUNTIME, Settings, make_settings
-from dcsptool.solving import check_goal, check_request, run
+from dcsptool.solving import Posed, check_goal, check_request, pose, run
 
 BASELINES = ("fc", "bt")
 BASELINE_CHECKS = 10**8
@@ -44,7 +43,7 @@ def command(
         bool,
         typer.Option("--compare", help="Add fc and bt; unless you set a limit, they stop at 10^8 checks."),
     ] = False,
-    colors: Colors = None,
+    encode: Encode = None,
     seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per algorithm.")] = False,
     list_all: Annotated[
@@ -91,6 +90,9 @@ def command(
         str | None,
         typer.Option(metavar="MB", help="Memory for all agents together.", rich_help_panel=_LIMITS),
     ] = None,
+    colors: Colors = None,
+    from_format: From = None,
+    hard_cost: HardCost = None,
 ) -> None:
     """Solve a problem with one algorithm, or compare several.
 
@@ -109,12 +111,17 @@ def command(
         timeout=timeout,
         max_checks=max_checks,
         memory=memory,
+        encode=encode,
     )
     asked = {str(each): each for each in map(configure, algo or ["mac" if goals else "dts"])}
     runs = [(configured, settings) for configured in asked.values()]
     if compare:
         runs += [(configure(name), _for_baselines(settings)) for name in BASELINES if name not in asked]
-    results = _run_all(file, colors, runs, as_json)
+    for configured, _ in runs:
+        check_goal(configured.algorithm, settings.goal)
+    with showing_progress("reading"):
+        posed = pose(read_problem(file, colors, from_format, hard_cost), settings)
+    results = _run_all(posed, runs, as_json)
     if not as_json:
         _show(results)
     raise typer.Exit(_conclude(results, len(asked)))
@@ -127,30 +134,24 @@ def _for_baselines(settings: Settings) -> Settings:
     return settings
 
 
-def _run_all(
-    file: str, colors: int | None, runs: Sequence[tuple[Configured, Settings]], as_json: bool
-) -> list[Result]:
+def _run_all(posed: Posed, runs: Sequence[tuple[Configured, Settings]], as_json: bool) -> list[Result]:
     for configured, settings in runs:
-        check_goal(configured.algorithm, settings.goal)
-    with showing_progress("reading"):
-        problem = read_problem(file, colors)
-    for configured, settings in runs:
-        check_request(problem, configured.algorithm, settings)
+        check_request(posed.problem, configured.algorithm, settings)
     results = []
     for configured, settings in runs:
-        results.append(_run_one(problem, configured, settings))
+        results.append(_run_one(posed, configured, settings))
         if as_json:
             print_json(results[-1])
     return results
 
 
-def _run_one(problem: Problem, configured: Configured, settings: Settings) -> Result:
+def _run_one(posed: Posed, configured: Configured, settings: Settings) -> Result:
     with showing_progress(f"{configured}: starting") as progress:
 
         def update(nccc: int) -> None:
             progress.text = f"{configured}: {nccc:,} NCCC"
 
-        return run(problem, configured, settings, update)
+        return run(posed, configured, settings, update)
 
 
 def _show(results: Sequence[Result]) -> None:

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from dcsptool.errors import InputError, within
-from dcsptool.formats import COLORS, load
+from dcsptool.formats import load
+from dcsptool.formats.base import COLORS
 from dcsptool.formats.documents import mapping, text
 from dcsptool.generators import find_generator, generate
 from dcsptool.model.limits import require_at_most

@@ -14,7 +14,7 @@ from dcsptool.experiments.store import Store, opened_store
 from dcsptool.experiments.suite import Suite, load_suite
 from dcsptool.files import PathLike
 from dcsptool.result import disagreement
-from dcsptool.solving import run
+from dcsptool.solving import pose, run
 
 
 @dataclass
@@ -70,7 +70,7 @@ def _run_instance(
             experiment.reused += 1
         else:
             progress(len(experiment.records), f"{family.label}, seed {seed}, {configured}")
-            result = run(problem, configured, settings)
+            result = run(pose(problem, settings), configured, settings)
             store.append(
                 Record(
                     **msgspec.structs.asdict(result),

@@ -1,55 +1,99 @@
 """Reading and writing problems. A new format costs a module and a line in FORMATS."""
 
+import math
 from pathlib import Path
 
 from dcsptool.errors import InputError, unknown
-from dcsptool.files import PathLike, write_atomically
-from dcsptool.formats import dimacs_graph, native
-from dcsptool.formats.base import Format, ReadOptions
+from dcsptool.files import STANDARD_STREAM, PathLike, collector_paused, write_atomically
+from dcsptool.formats import cnf, native, pydcop, xcsp
+from dcsptool.formats.base import COLORS, HARD_COST, Format, ReadOptions
+from dcsptool.formats.compression import COMPRESSORS
+from dcsptool.formats.graphs import dimacs, drawing, edge_list, metis
 from dcsptool.formats.source import Source
-from dcsptool.model.limits import MAX_DOMAIN_SIZE
 from dcsptool.model.problem import Problem
-from dcsptool.parameters import Whole
+from dcsptool.parameters import Positive
 
 # A file is read as the first of these that recognises it.
 FORMATS = {
     each.name: each
     for each in (
+        dimacs.BINARY,
+        xcsp.XCSP2,
+        xcsp.FRODO,
+        xcsp.XCSP3,
+        pydcop.PYDCOP,
         native.JSON,
-        dimacs_graph.COL,
+        cnf.CNF,
+        dimacs.COL,
         native.YAML,
+        metis.METIS,
+        edge_list.EDGES,
+        drawing.GRAPHML,
+        drawing.DOT,
     )
 }
+READABLE = {name: each for name, each in FORMATS.items() if each.read}
+WRITABLE = {name: each for name, each in FORMATS.items() if each.write}
+_HARD_COST = Positive("hard_cost", HARD_COST, "In a pyDcop file, costs from this up forbid their tuple.")
 
-COLORS = Whole("colors", 1, "Colours for a graph file.", most=MAX_DOMAIN_SIZE)
 
+def load(
+    path: PathLike,
+    *,
+    colors: int | None = None,
+    format: str | None = None,
+    hard_cost: float | str | None = None,
+) -> Problem:
+    """Read a problem from a file, or from standard input for "-". By default, the content tells the format.
 
-def load(path: PathLike, *, colors: int | None = None) -> Problem:
-    """Read a problem from a file, or from standard input for "-". The content tells the format."""
-    options = ReadOptions(None if colors is None else COLORS.parse(colors))
+    A graph needs `colors`. In a pyDcop file, costs from `hard_cost` up (default 10000) forbid their tuple.
+    """
+    if str(hard_cost).lower() in ("inf", "infinity"):
+        hard = math.inf
+    else:
+        hard = _HARD_COST.parse(HARD_COST if hard_cost is None else hard_cost)
+    options = ReadOptions(None if colors is None else COLORS.parse(colors), hard)
+    if format is not None and format.lower() not in READABLE:
+        raise InputError(unknown("input format", format, READABLE))
     source = Source.open(path)
-    with source.blamed():
-        if not source.text.strip():
-            raise InputError("it is empty")
-        for candidate in FORMATS.values():
-            if candidate.recognises and candidate.read and candidate.recognises(source):
-                return candidate.read(source, options)
-        readable = ", ".join(each.title for each in FORMATS.values() if each.read)
-        raise InputError(f"this is not a problem in a known format ({readable})")
+    with source.blamed(), collector_paused():
+        read = (_recognise(source) if format is None else READABLE[format.lower()]).read
+        assert read is not None
+        return read(source, options)
+
+
+def _recognise(source: Source) -> Format:
+    for candidate in READABLE.values():
+        if candidate.recognises and candidate.recognises(source):
+            return candidate
+    if not source.opening.strip():
+        raise InputError("it is empty")
+    raise InputError(f"this is not a problem in a known format ({', '.join(READABLE)}); --from can name one")
 
 
 def save(problem: Problem, path: PathLike, *, format: str | None = None) -> None:
-    """Write a problem to a file, or to standard output for "-". By default, the suffix tells the format."""
-    chosen = output_format(path, format)
-    assert chosen.write is not None
-    write_atomically(path, chosen.write(problem))
+    """Write a problem to a file, or to standard output for "-". By default, the suffix tells the format.
+
+    A last suffix of .gz, .bz2, .xz or .lzma compresses the file.
+    """
+    write = output_format(path, format).write
+    assert write is not None
+    with collector_paused():
+        data = write(problem).encode()
+    write_atomically(path, COMPRESSORS.get(Path(path).suffix.lower(), bytes)(data))
 
 
 def output_format(path: PathLike, name: str | None) -> Format:
-    writable = {each.name: each for each in FORMATS.values() if each.write}
-    if name is None:
-        suffix = Path(path).suffix.lower()
-        name = next((each.name for each in FORMATS.values() if suffix in each.suffixes), "json")
-    if name.lower() not in writable:
-        raise InputError(unknown("output format", name, writable))
-    return writable[name.lower()]
+    if name is not None:
+        if name.lower() not in WRITABLE:
+            raise InputError(unknown("output format", name, WRITABLE))
+        return WRITABLE[name.lower()]
+    plain = Path(path).with_suffix("") if Path(path).suffix.lower() in COMPRESSORS else Path(path)
+    suffixes = {suffix: each for each in WRITABLE.values() for suffix in each.suffixes}
+    if path == STANDARD_STREAM or not plain.suffix:
+        return native.JSON
+    if plain.suffix.lower() not in suffixes:
+        raise InputError(
+            f"{unknown('suffix', plain.suffix, suffixes)} (convert --to takes any name)", source=str(path)
+        )
+    return suffixes[plain.suffix.lower()]

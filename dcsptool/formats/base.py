@@ -4,7 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from dcsptool.formats.source import Source
+from dcsptool.model.limits import MAX_DOMAIN_SIZE
 from dcsptool.model.problem import Problem
+from dcsptool.parameters import Whole
+
+COLORS = Whole("colors", 1, "Colours for a graph file.", most=MAX_DOMAIN_SIZE)
+HARD_COST = 10000
+"""pyDcop has no hard constraints. By convention, this cost stands for one."""
 
 
 @dataclass(frozen=True)
@@ -12,6 +18,7 @@ class ReadOptions:
     """What a file does not say itself."""
 
     colors: int | None = None
+    hard_cost: float = HARD_COST
 
 
 @dataclass(frozen=True)

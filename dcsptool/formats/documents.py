@@ -17,11 +17,11 @@ def looks_like_json(text: str) -> bool:
 
 
 @contextmanager
-def opened_document(source: Source) -> Iterator[Any]:
+def opened_document(source: Source, booleans: bool = False) -> Iterator[Any]:
     """The file's content. An error raised inside gets the file's name, and the line of its path."""
     with source.blamed():
         try:
-            yield _parse(source.text)
+            yield parse_document(source.text, booleans)
         except InputError as error:
             if error.path and not error.line and not error.source:
                 from dcsptool.formats.yaml_text import line_of
@@ -30,11 +30,12 @@ def opened_document(source: Source) -> Iterator[Any]:
             raise
 
 
-def _parse(text: str) -> Any:
+def parse_document(text: str, booleans: bool = False) -> Any:
+    """With `booleans`, true and false in YAML are truth values, not words."""
     if not looks_like_json(text):
         from dcsptool.formats.yaml_text import parse_yaml
 
-        return parse_yaml(text)
+        return parse_yaml(text, booleans)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

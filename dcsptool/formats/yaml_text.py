@@ -34,8 +34,8 @@ class _Open:
     key: str | None = None
 
 
-def parse_yaml(text: str) -> Any:
-    builder = _Builder()
+def parse_yaml(text: str, booleans: bool = False) -> Any:
+    builder = _Builder(booleans)
     try:
         for event in yaml.parse(_untabbed(text), _Parser):
             try:
@@ -63,7 +63,8 @@ def _untabbed(text: str) -> str:
 
 
 class _Builder:
-    def __init__(self) -> None:
+    def __init__(self, booleans: bool) -> None:
+        self._words = {"true": True, "false": False} if booleans else {}
         self._open = [_Open([])]
         self._anchors: dict[str, tuple[Any, int]] = {}
         self._size = self._aliased = 0
@@ -83,7 +84,10 @@ class _Builder:
                 raise InputError(f"the YAML tag {shown(event.tag)} is not supported; remove it")
             literal = event.style or event.tag or self._expects_key()
             self._size += 1
-            self._add(event.value if literal else _resolve(event.value), event.anchor, 1)
+            scalar = event.value if literal else _resolve(event.value)
+            if self._words and not literal:
+                scalar = self._words.get(event.value.lower(), scalar)
+            self._add(scalar, event.anchor, 1)
         elif isinstance(event, yaml.CollectionStartEvent):
             if event.tag is not None:
                 raise InputError(f"the YAML tag {shown(event.tag)} is not supported; remove it")

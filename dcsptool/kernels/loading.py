@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable
 
 from dcsptool.kernels.nogood_search import NogoodSearch
-from dcsptool.kernels.representation import choose_representation, tabulates_formulas
+from dcsptool.kernels.representation import choose_representation
 from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Search
-from dcsptool.model.constraints import DIFFERENT, AllDifferent, Constraint
+from dcsptool.model.constraints import AllDifferent, Constraint
 from dcsptool.model.domains import integers
 from dcsptool.model.subproblem import Subproblem, make_subproblem
 
@@ -15,18 +15,12 @@ _SEARCHES: dict[str, Callable[[Subproblem], Search]] = {
     "mac": Mac,
     "nogood-fc": NogoodSearch,
 }
-_FORMULAS = "formula"
 _GENERAL = "non-binary "
 _loaded: set[str] = set()
 
 
 def kernels_for(search: str, subproblems: Iterable[Subproblem]) -> list[str]:
-    needed = set()
-    for subproblem in subproblems:
-        representation = choose_representation(subproblem)
-        needed.add(_GENERAL + search if representation.general else search)
-        if tabulates_formulas(subproblem, representation):
-            needed.add(_FORMULAS)
+    needed = {_GENERAL + search if choose_representation(each).general else search for each in subproblems}
     return sorted(needed)
 
 
@@ -39,11 +33,6 @@ def load_kernels(names: Iterable[str]) -> None:
 
         variables = dict.fromkeys("xyz", integers(1, 3))
         with announcing_compilation(name):
-            if name == _FORMULAS:
-                Backtracking(make_subproblem(variables, [Constraint(("x", "y"), DIFFERENT)]))
-            else:
-                constraints = (
-                    [Constraint(("x", "y", "z"), AllDifferent())] if name.startswith(_GENERAL) else []
-                )
-                _SEARCHES[name.removeprefix(_GENERAL)](make_subproblem(variables, constraints)).run(0)
+            constraints = [Constraint(("x", "y", "z"), AllDifferent())] if name.startswith(_GENERAL) else []
+            _SEARCHES[name.removeprefix(_GENERAL)](make_subproblem(variables, constraints)).run(0)
         _loaded.add(name)

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-from dcsptool.model.constraints import Predicate
 from dcsptool.model.subproblem import Subproblem
 
 MAX_MATRIX_CELLS = 2**20
@@ -43,8 +42,3 @@ def choose_representation(subproblem: Subproblem) -> Representation:
         found.binary.append(constraint)
         found.shape_of.append(number)
     return found
-
-
-def tabulates_formulas(subproblem: Subproblem, found: Representation) -> bool:
-    rules = [shape[0] for shape in found.shapes] + [subproblem.rule_of[each] for each in found.unary]
-    return any(isinstance(subproblem.rules[rule], Predicate) for rule in rules)

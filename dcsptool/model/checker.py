@@ -56,14 +56,13 @@ class Checker:
 
     def cost(self, solution: Assignment) -> Cost:
         """A solution's total. A broken soft constraint worsens it, in the direction of the objective."""
-        worse = 1 if self._problem.objective == "min" else -1
         terms = [self._problem.offset]
         for constraint in self._problem.constraints:
             price = self._price_of(constraint.rule)(tuple(solution[name] for name in constraint.scope))
             if constraint.weight is None:
                 terms.append(price)
             elif price == FORBIDDEN:
-                terms.append(worse * constraint.weight)
+                terms.append(self._problem.worse * constraint.weight)
         return sum(terms) if all(isinstance(term, int) for term in terms) else math.fsum(terms)
 
 

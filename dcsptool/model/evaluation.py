@@ -19,6 +19,11 @@ def evaluate(formula: str, arguments: Sequence[Any]) -> Any:
         return None
 
 
+def evaluate_tree(tree: Node, arguments: Any) -> Any:
+    """The value of a part of a formula, which must be defined."""
+    return _close_over(tree)(arguments)
+
+
 def _finite(number: Any) -> Any:
     if isinstance(number, complex) or not math.isfinite(number):
         raise ArithmeticError

@@ -9,7 +9,7 @@ import keyword
 import math
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from msgspec import Struct
@@ -50,6 +50,7 @@ _TOKEN = re.compile(
 _PLAIN_NAME = re.compile(r"[^\W\d]\w*")
 _HINTS = {
     r"(?<![=!<>])=(?![=>])": "write == to compare",
+    r"[\u2010-\u2015\u2018-\u201d\u2212\u2260\u2264\u2265]": "type signs and quotes in plain ASCII",
     r"&": "write 'and'",
     r"\|": "write 'or'",
     r"\^": "write ** for a power",
@@ -99,6 +100,22 @@ def parse(formula: str) -> Node:
         raise InputError("not a valid expression" + _hint(source)) from None
     except (RecursionError, MemoryError):
         raise InputError("the expression is nested too deeply; write a long sum as sum(a, b, ...)") from None
+
+
+def leaves(node: Node) -> Iterator[Argument | Constant]:
+    if isinstance(node, Operation):
+        for operand in node.operands:
+            yield from leaves(operand)
+    else:
+        yield node
+
+
+def arguments_of(node: Node) -> set[int]:
+    return {leaf.position for leaf in leaves(node) if isinstance(leaf, Argument)}
+
+
+def has_symbols(node: Node) -> bool:
+    return any(isinstance(leaf, Constant) and isinstance(leaf.value, str) for leaf in leaves(node))
 
 
 def _hint(source: str) -> str:

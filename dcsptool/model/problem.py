@@ -6,7 +6,7 @@ from functools import cache, cached_property
 from typing import Literal
 
 from dcsptool.model.constraints import Constraint, Cost, CostFormula, CostTable, hard_part
-from dcsptool.model.domains import Domain, Value
+from dcsptool.model.domains import Domain, Finite, Real, Value
 from dcsptool.model.validation import check_agents, check_constraints, check_variables
 from dcsptool.parameters import Setting
 
@@ -44,6 +44,22 @@ class Problem:
         if self.agents is not None:
             object.__setattr__(self, "agents", {name: tuple(own) for name, own in self.agents.items()})
             check_agents(self.agents, self.variables)
+
+    def finite(self, name: str) -> Finite:
+        """The domain of a variable that is known not to be real."""
+        domain = self.variables[name]
+        assert isinstance(domain, Finite)
+        return domain
+
+    @cached_property
+    def real_variable(self) -> str | None:
+        """The first variable that is real, if any is."""
+        return next((name for name, domain in self.variables.items() if isinstance(domain, Real)), None)
+
+    @property
+    def worse(self) -> int:
+        """The sign of a change in cost for the worse."""
+        return 1 if self.objective == "min" else -1
 
     @cached_property
     def has_costs(self) -> bool:

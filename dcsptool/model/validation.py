@@ -17,7 +17,7 @@ from dcsptool.model.constraints import (
     Table,
 )
 from dcsptool.model.domains import ANY, Domain, Finite, check_domain, check_name
-from dcsptool.model.formula import Constant, Node, Operation, parse, spell
+from dcsptool.model.formula import Constant, Operation, leaves, parse, spell
 from dcsptool.model.limits import MAX_CONSTRAINTS, MAX_INTEGER, MAX_VARIABLES, require_at_most
 from dcsptool.model.sorts import Sort, sort_of, sort_of_domain
 
@@ -48,8 +48,14 @@ def check_constraints(constraints: Sequence[Constraint], variables: Mapping[str,
     symbols = {value for value in chain.from_iterable(finite) if isinstance(value, str)}
     checked: set[tuple[Rule, tuple[Sort, ...]]] = set()
     sort_of_variable = sorts.__getitem__
+    alike, last_rule = len(set(sort_by_domain.values())) == 1, None
     for position, constraint in enumerate(constraints):
         scope = constraint.scope
+        # The bulk of a large graph: the pair before it passed with the same rule and sorts.
+        if constraint.rule is last_rule and len(scope) == 2 and constraint.weight is None:
+            if scope[0] != scope[1] and scope[0] in sorts and scope[1] in sorts:
+                continue
+        last_rule = constraint.rule if alike and len(scope) == 2 else None
         try:
             use = constraint.rule, tuple(map(sort_of_variable, scope))
             if len(set(scope)) < len(scope):
@@ -121,13 +127,7 @@ def _check_formula(rule: Predicate | CostFormula, sorts: tuple[Sort, ...], symbo
         raise InputError("this yields a symbol; compare it with ==, != or 'in'")
     if isinstance(rule, Predicate) and isinstance(tree, Operation) and tree.name in _ARITHMETIC:
         raise InputError("this is a number, not a condition; compare it with something")
-    _check_symbols(_constants(tree), symbols)
-
-
-def _constants(node: Node) -> Iterable[object]:
-    if isinstance(node, Operation):
-        return chain.from_iterable(map(_constants, node.operands))
-    return [node.value] if isinstance(node, Constant) else []
+    _check_symbols((leaf.value for leaf in leaves(tree) if isinstance(leaf, Constant)), symbols)
 
 
 def _check_table(rule: Table | CostTable, arity: int, symbols: set[str]) -> None:

@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from dcsptool.report.estimates import Estimate, ratio
-from dcsptool.report.style import STATUS_STYLES, counted, duration, new_table, whole
+from dcsptool.report.style import STATUS_STYLES, counted, duration, labelled, new_table, whole
 from dcsptool.result import Result
 from dcsptool.runtime.agent import Solution
 
@@ -30,12 +30,7 @@ def solution_line(solution: Solution) -> str:
 
 
 def metrics_table(result: Result) -> Table:
-    table = Table.grid(padding=(0, 2))
-    table.add_column(style="dim")
-    table.add_column(overflow="fold")
-    for label, value in _metric_rows(result):
-        table.add_row(label, value)
-    return table
+    return labelled(_metric_rows(result))
 
 
 def _metric_rows(result: Result) -> Iterator[tuple[str, str]]:

@@ -1,9 +1,11 @@
 """How numbers and tables look."""
 
 import math
+from collections.abc import Iterable
 
 from rich import box
 from rich.table import Table
+from rich.text import Text
 
 STATUS_STYLES = {"sat": "green", "unsat": "cyan", "error": "bold red"}
 
@@ -15,6 +17,15 @@ def new_table(left: list[str], right: list[str]) -> Table:
         table.add_column(heading, overflow="fold")
     for heading in right:
         table.add_column(heading, justify="right", overflow="fold")
+    return table
+
+
+def labelled(rows: Iterable[tuple[str, str]]) -> Table:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="dim", no_wrap=True)
+    table.add_column(overflow="fold")
+    for label, value in rows:
+        table.add_row(label, Text(value))
     return table
 
 

@@ -7,12 +7,10 @@ from itertools import chain, combinations, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from dcsptool.model.limits import MAX_CONSTRAINTS, require_at_most
 from dcsptool.model.problem import Problem
 
 Ints = NDArray[np.int64]
-
-MAX_CLIQUE = 100
-"""A wider constraint joins its variables in a chain, since a clique would take quadratic space."""
 
 
 @dataclass(frozen=True)
@@ -26,28 +24,48 @@ class Graph:
     sources: Ints
     targets: Ints
     weights: Ints
+    exact: bool
+    """False if the cliques of wide constraints would have been too large, so that chains stand for them."""
 
     @property
     def vertices(self) -> int:
         return len(self.starts) - 1
 
+    def edges(self) -> list[tuple[int, int]]:
+        forward = self.sources < self.targets
+        return list(zip(self.sources[forward].tolist(), self.targets[forward].tolist(), strict=True))
 
-def primal_graph(problem: Problem) -> Graph:
-    """Vertices are the variables, in order."""
+    def adjacency(self) -> list[list[int]]:
+        targets = self.targets.tolist()
+        return [targets[start:end] for start, end in pairwise(self.starts.tolist())]
+
+
+def primal_graph(problem: Problem, cliques: bool = False) -> Graph:
+    """Vertices are the variables, in order. With `cliques`, a graph that would be too large is refused."""
+    arities = [len(constraint.scope) for constraint in problem.constraints]
+    pairs = sum(arity * (arity - 1) // 2 for arity in arities)
+    require_at_most(pairs * cliques, MAX_CONSTRAINTS, "edges")
+    widest = max(arities, default=0) if pairs <= MAX_CONSTRAINTS else 2
     count = len(problem.variables)
     number_of = {name: number for number, name in enumerate(problem.variables)}.__getitem__
-    ends = chain.from_iterable(_pairs(constraint.scope for constraint in problem.constraints))
+    ends = chain.from_iterable(_pairs((constraint.scope for constraint in problem.constraints), widest))
     first, second = np.fromiter(map(number_of, ends), np.int64).reshape(-1, 2).T
     keys, weights = np.unique(
         np.concatenate((first * count + second, second * count + first)), return_counts=True
     )
     sources, targets = np.divmod(keys, count)
-    return Graph(np.searchsorted(sources, np.arange(count + 1)), sources, targets, weights)
+    return Graph(
+        np.searchsorted(sources, np.arange(count + 1)),
+        sources,
+        targets,
+        weights,
+        widest == max(arities, default=0),
+    )
 
 
-def _pairs(scopes: Iterable[tuple[str, ...]]) -> Iterator[tuple[str, ...]]:
+def _pairs(scopes: Iterable[tuple[str, ...]], widest: int) -> Iterator[tuple[str, ...]]:
     for scope in scopes:
         if len(scope) == 2:
             yield scope
         else:
-            yield from combinations(scope, 2) if len(scope) <= MAX_CLIQUE else pairwise(scope)
+            yield from combinations(scope, 2) if len(scope) <= widest else pairwise(scope)

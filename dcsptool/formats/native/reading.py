@@ -1,11 +1,11 @@
 """Version 1 of the native schema, from plain lists and mappings to a Problem."""
 
 import math
-import re
 from collections.abc import Mapping
 from typing import Any
 
 from dcsptool.errors import InputError, shown, unknown, within
+from dcsptool.formats.building import RANGE, with_ranges_expanded
 from dcsptool.formats.documents import check_version, mapping, number, sequence, text
 from dcsptool.model.constraints import (
     FORBIDDEN,
@@ -19,9 +19,9 @@ from dcsptool.model.constraints import (
     Rule,
     Table,
 )
-from dcsptool.model.domains import Domain, Finite, Real, Value, check_domain, integers
+from dcsptool.model.domains import Domain, Finite, Real, Value, check_domain
 from dcsptool.model.formula import abstract
-from dcsptool.model.limits import MAX_DOMAIN_SIZE, MAX_LISTED_VALUES, require_at_most
+from dcsptool.model.limits import MAX_LISTED_VALUES, require_at_most
 from dcsptool.model.problem import Origin, Problem
 
 VERSION = 1
@@ -31,7 +31,6 @@ _KEYS = ("dcsp", "name", "description", "generator", "objective", "offset", *_SE
 _TABLES = ("allowed", "forbidden", "costs")
 _KINDS = ("expr", "cost", "alldifferent", "relation", *_TABLES)
 _CONSTRAINT_KEYS = (*_KINDS, "scope", "default", "weight", "name")
-_RANGE = re.compile(r"\s*([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})\s*")
 
 
 def from_dict(document: Mapping[str, Any]) -> Problem:
@@ -128,7 +127,7 @@ class _Reader:
             return constraints
 
     def domain(self, entry: Any) -> Domain:
-        if isinstance(entry, str) and not _RANGE.fullmatch(entry):
+        if isinstance(entry, str) and not RANGE.fullmatch(entry):
             if entry not in self.domains:
                 cure = "; a domain is a range such as 1..3, a list such as [a, b], or a name from 'domains'"
                 raise InputError(unknown("domain", entry, self.domains) + cure)
@@ -158,13 +157,7 @@ class _Reader:
     def _values(self, entry: Any) -> tuple[Value, ...]:
         if not isinstance(entry, str | list | tuple | range):
             raise InputError(f"a domain is a range such as 1..3 or a list such as [a, b], not {shown(entry)}")
-        values: list[Value] = []
-        for item in [entry] if isinstance(entry, str) else entry:
-            bounds = _RANGE.fullmatch(item) if isinstance(item, str) else None
-            if bounds and int(bounds[1]) > int(bounds[2]):
-                raise InputError(f"the range {item} runs backwards; did you mean {bounds[2]}..{bounds[1]}?")
-            values += integers(int(bounds[1]), int(bounds[2])).values if bounds else [item]
-            require_at_most(len(values), MAX_DOMAIN_SIZE, "values in a domain")
+        values = with_ranges_expanded([entry] if isinstance(entry, str) else entry)
         self._listed_values += len(values)
         require_at_most(self._listed_values, MAX_LISTED_VALUES, "values in distinct domains")
         return _row(values)
@@ -243,6 +236,8 @@ def _row(entry: Any) -> Row:
     row = tuple(entry) if isinstance(entry, (list, tuple)) else (entry,)
     for value in row:
         if type(value) is not int and type(value) is not str:
+            if all(type(each) is not float or each.is_integer() for each in row) and type(value) is float:
+                return _row([int(each) if type(each) is float else each for each in row])
             cure = "; for real numbers write {real: [low, high]}" if isinstance(value, float) else ""
             raise InputError(f"values are integers or symbols, not {shown(value)}{cure}")
     return row

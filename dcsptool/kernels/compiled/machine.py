@@ -6,11 +6,8 @@ It computes in doubles, which is exact because the model keeps every integer wit
 
 import math
 
-import numpy as np
-from numpy.typing import NDArray
-
 from dcsptool.kernels import opcodes as op
-from dcsptool.kernels.compiled.jit import inlined, kernel, subroutine
+from dcsptool.kernels.compiled.jit import inlined, subroutine
 from dcsptool.kernels.layout import Floats, Programs
 
 _LARGEST_EXPONENT = 709.782712893384  # of a finite exp()
@@ -37,16 +34,6 @@ def is_true(programs: Programs, start: int, end: int) -> bool:
             top -= count - 1
             stack[top] = _select(code, stack, top, count)
     return bool(stack[0] != 0 and not math.isnan(stack[0]))
-
-
-@kernel
-def tabulate(programs: Programs, rows: Floats, columns: Floats, matrix: NDArray[np.bool_]) -> None:
-    """Fill `matrix` with the truth of a program of two arguments."""
-    for row in range(len(rows)):
-        programs.arguments[0] = rows[row]
-        for column in range(len(columns)):
-            programs.arguments[1] = columns[column]
-            matrix[row, column] = is_true(programs, np.int64(0), len(programs.opcodes))  # type: ignore[arg-type]
 
 
 @inlined

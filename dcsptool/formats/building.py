@@ -1,0 +1,165 @@
+"""Assembles the problem of another tool's file, within the limits and with errors that give the line."""
+
+import math
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from msgspec.structs import replace
+
+from dcsptool.errors import InputError, shown, unknown
+from dcsptool.formats.source import Source
+from dcsptool.model import limits
+from dcsptool.model.constraints import AllDifferent, Constraint, CostTable, Predicate, Row, Rule, Table
+from dcsptool.model.domains import ANY, Finite, Value, check_domain, integers
+from dcsptool.model.limits import require_at_most
+from dcsptool.model.problem import Problem
+
+INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
+RANGE = re.compile(r"\s*([-+]?[0-9]{1,30})\s*\.\.\s*([-+]?[0-9]{1,30})\s*")
+
+
+def integer(word: str) -> int:
+    if not INTEGER.fullmatch(word.strip()):
+        raise InputError(f"expected an integer, not {shown(word.strip())}")
+    return int(word)
+
+
+def whole(word: str) -> int:
+    if not word.isdecimal() or len(word) > 30:
+        raise InputError(f"expected a whole number, not {shown(word)}")
+    return int(word)
+
+
+def cost_from(word: str) -> int | float:
+    """A number, or either infinity."""
+    word = word.strip().lower()
+    if INTEGER.fullmatch(word):
+        return int(word)
+    with suppress(ValueError):
+        if not math.isnan(cost := float(word.replace(".inf", "inf"))):
+            return cost
+    raise InputError(f"expected a cost, not {shown(word)}")
+
+
+def words_of(text: str) -> list[str]:
+    """Split on spaces, but not those inside a range."""
+    return re.sub(r" ?\.\. ?", "..", " ".join(text.split())).split()
+
+
+def with_ranges_expanded(items: Iterable[Any]) -> list[Any]:
+    values: list[Any] = []
+    for item in items:
+        bounds = RANGE.fullmatch(item) if isinstance(item, str) else None
+        if bounds and int(bounds[1]) > int(bounds[2]):
+            raise InputError(f"the range {item} runs backwards; did you mean {bounds[2]}..{bounds[1]}?")
+        values += integers(int(bounds[1]), int(bounds[2])).values if bounds else [item]
+        require_at_most(len(values), limits.MAX_DOMAIN_SIZE, "values in a domain")
+    return values
+
+
+class ProblemBuilder:
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.variables: dict[str, Finite] = {}
+        self.constraints: list[Constraint] = []
+        self.line: int | None = None
+        """Where the constraints now being added are written."""
+        self._lines: list[int | None] = []
+        self._domains: dict[tuple[Value, ...], Finite] = {}
+        self._rules: dict[Rule, Rule] = {}
+        self._listed_values = self._table_cells = self._uses = 0
+
+    def domain(self, items: Iterable[Value]) -> Finite:
+        """Of values and ranges such as "1..3". A repeated value counts once."""
+        items = tuple(items)
+        if items not in self._domains:
+            values = with_ranges_expanded(items)
+            self._listed_values += len(values)
+            require_at_most(self._listed_values, limits.MAX_LISTED_VALUES, "values in distinct domains")
+            self._domains[items] = Finite(tuple(dict.fromkeys(values)))
+            check_domain(self._domains[items])
+        return self._domains[items]
+
+    def integer_domain(self, text: str) -> Finite:
+        return self.domain(word if RANGE.fullmatch(word) else integer(word) for word in words_of(text))
+
+    def declare(self, name: str, domain: Finite) -> None:
+        if name in self.variables:
+            raise InputError(f"the variable {shown(name)} is declared twice")
+        require_at_most(len(self.variables) + 1, limits.MAX_VARIABLES, "variables")
+        self.variables[name] = domain
+
+    def known(self, name: str) -> str:
+        if name not in self.variables:
+            raise InputError(unknown("variable", name, self.variables))
+        return name
+
+    def spend(self, uses: int) -> None:
+        """Short texts can stand for long lists, so these are counted before they are made."""
+        self._uses += uses
+        require_at_most(self._uses, limits.MAX_USES, "terms in constraints")
+
+    def add(self, scope: Sequence[str], rule: Rule, name: str | None = None) -> None:
+        """The scope of a table or an all-different may repeat a variable."""
+        distinct = tuple(dict.fromkeys(map(self.known, scope)))
+        if len(distinct) < len(scope):
+            if isinstance(rule, AllDifferent):
+                rule = Predicate(" and ".join(f"{{{at}}} != {{{at}}}" for at in range(len(distinct))))
+            elif isinstance(rule, Table | CostTable):
+                rule = _merge_columns(rule, scope)
+        if rule not in self._rules:
+            self._rules[rule] = rule
+            if isinstance(rule, Table | CostTable):
+                self._table_cells += len(rule.rows) * len(distinct)
+                require_at_most(self._table_cells, limits.MAX_TABLE_CELLS, "values in tables")
+        self.spend(len(distinct))
+        require_at_most(len(self.constraints) + 1, limits.MAX_CONSTRAINTS, "constraints")
+        self.constraints.append(Constraint(distinct, self._rules[rule], name=name))
+        self._lines.append(self.line)
+
+    def problem(self, owners: Mapping[str, str] | None = None, **header: Any) -> Problem:
+        """`owners` gives the agent of some or all variables."""
+        try:
+            return Problem(self.variables, self.constraints, self._agents(owners or {}), **header)
+        except InputError as error:
+            match error.path:
+                case ("constraints", int(position)):
+                    raise InputError(error.message, line=self._lines[position]) from None
+            raise
+
+    def _agents(self, owners: Mapping[str, str]) -> dict[str, list[str]] | None:
+        agents: dict[str, list[str]] = {}
+        for name, agent in owners.items():
+            agents.setdefault(agent, []).append(name)
+        orphans = [name for name in self.variables if name not in owners] if owners else []
+        if orphans:
+            self.source.warn(f"{len(orphans):,} variable(s) have no agent, so each gets one of its own")
+        for name in orphans:
+            agent = name
+            while agent in agents:
+                agent += "_"
+            agents[agent] = [name]
+        return agents or None
+
+
+def _merge_columns(table: Table | CostTable, scope: Sequence[str]) -> Table | CostTable:
+    """The table over the distinct variables: the rows that give each of them one value."""
+
+    def merged(row: Row) -> Row | None:
+        if len(row) != len(scope):
+            raise InputError(
+                f"the tuple {shown(list(row))} has {len(row)} values, but the scope has {len(scope)}"
+            )
+        values: dict[str, Value] = dict.fromkeys(scope, ANY)
+        for name, value in zip(scope, row, strict=True):
+            if value != ANY:
+                if values[name] not in (ANY, value):
+                    return None
+                values[name] = value
+        return tuple(values.values())
+
+    if isinstance(table, Table):
+        return replace(table, rows=tuple(filter(None, map(merged, table.rows))), name=None)
+    return CostTable(tuple((kept, cost) for row, cost in table.rows if (kept := merged(row))), table.default)

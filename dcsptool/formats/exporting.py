@@ -1,0 +1,152 @@
+"""Fits a problem to what another tool's format can hold. Whatever is lost on the way is named in a warning."""
+
+import logging
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+
+from msgspec import structs
+
+from dcsptool.errors import InputError
+from dcsptool.model.checker import Checker
+from dcsptool.model.constraints import FORBIDDEN, AllDifferent, Constraint, CostTable, Rule, Table
+from dcsptool.model.domains import Finite, Value
+from dcsptool.model.formula import has_symbols, parse
+from dcsptool.model.problem import Problem
+from dcsptool.structure.tabulation import Tabulator, simplest
+
+
+def _some(items: Iterable[str], most: int = 10) -> str:
+    items = list(items)
+    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+
+
+class Export:
+    """Each step replaces `problem` by one with the same solutions, up to the names that it reports."""
+
+    def __init__(self, problem: Problem, title: str) -> None:
+        if problem.real_variable:
+            raise InputError(
+                f"{title} cannot hold the real variable {problem.real_variable}; use json or yaml"
+            )
+        self.problem, self._title = problem, title
+        if any(domain.tree is not None for domain in self.domains):
+            self.lose("tree orders on domains")
+
+    @property
+    def domains(self) -> list[Finite]:
+        return list(dict.fromkeys(map(self.problem.finite, self.problem.variables)))
+
+    def lose(self, what: str, instead: str = "they are left out") -> None:
+        logging.getLogger("dcsptool").warning("%s cannot hold %s; %s", self._title, what, instead)
+
+    def drop_agents(self) -> None:
+        if self.problem.agents:
+            self.lose("agents")
+
+    def drop_costs(self) -> None:
+        if self.problem.has_costs:
+            self.lose("weights and costs", "only the hard constraints are written")
+            self.problem = replace(self.problem, constraints=self.problem.hard_constraints, offset=0)
+
+    def attach_loose_ends(self, offset: bool = True) -> None:
+        """Other tools take no empty domain and no constraint without a variable. Unary tables stand in."""
+        problem = self.problem
+        first = (next(iter(problem.variables)),)
+        empty = [name for name in problem.variables if not problem.finite(name).values]
+        constraints = [each for each in problem.constraints if each.scope]
+        constants = replace(problem, constraints=[each for each in problem.constraints if not each.scope])
+        constant = Checker(constants).cost({})
+        stays = constant if not offset and constant != FORBIDDEN else 0
+        if constant != stays:
+            constraints.append(Constraint(first, simplest(CostTable((), constant))))
+        constraints += [Constraint((name,), Table((), allowed=True)) for name in empty]
+        variables = dict(problem.variables) | dict.fromkeys(empty, Finite((0,)))
+        self.problem = replace(problem, variables=variables, constraints=constraints, offset=stays)
+
+    def rename(self, is_legal: Callable[[str], object]) -> None:
+        """Any ASCII identifier that ends in a digit or an underscore must be legal."""
+        problem = self.problem
+        taken = set(problem.variables)
+        new: dict[str, str] = {}
+        for name in problem.variables:
+            if not is_legal(name):
+                plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+                candidate = stem = re.sub(r"^(?![A-Za-z])", "x", re.sub(r"\W+", "_", plain).strip("_"))
+                while candidate in taken or not is_legal(candidate):
+                    candidate = f"{stem}_{len(new)}" if candidate == stem else f"{candidate}_"
+                taken.add(candidate)
+                new[name] = candidate
+        if not new:
+            return
+        self.lose("some names", "they become " + _some(f"{old} → {name}" for old, name in new.items()))
+
+        def renamed(names: Iterable[str]) -> tuple[str, ...]:
+            return tuple(new.get(name, name) for name in names)
+
+        self.problem = replace(
+            problem,
+            variables=dict(zip(renamed(problem.variables), problem.variables.values(), strict=True)),
+            constraints=[structs.replace(each, scope=renamed(each.scope)) for each in problem.constraints],
+            agents=problem.agents and {agent: renamed(own) for agent, own in problem.agents.items()},
+        )
+
+    def number_symbols(self) -> None:
+        """Give the symbols the integers that follow the largest one in use."""
+        problem = self.problem
+        values = dict.fromkeys(value for domain in self.domains for value in domain.values)
+        start = max((value for value in values if isinstance(value, int)), default=-1) + 1
+        number: dict[Value, Value] = {
+            symbol: at for at, symbol in enumerate((each for each in values if isinstance(each, str)), start)
+        }
+        if not number:
+            return
+        self.lose("these symbols", "they become " + _some(f"{symbol}={at}" for symbol, at in number.items()))
+        tabulator = Tabulator(problem)
+
+        def numbered(row: Iterable[Value]) -> tuple[Value, ...]:
+            return tuple(number.get(value, value) for value in row)
+
+        @cache
+        def numbered_table(table: CostTable) -> Rule:
+            return simplest(
+                CostTable(tuple((numbered(row), cost) for row, cost in table.rows), table.default)
+            )
+
+        domains = {domain: Finite(numbered(domain.values)) for domain in self.domains}
+
+        def translated(constraint: Constraint) -> Constraint:
+            rule = constraint.rule
+            if isinstance(rule, AllDifferent):
+                return constraint
+            if not isinstance(rule, Table | CostTable) and not has_symbols(parse(rule.formula)):
+                if all(domains[each].values == each.values for each in tabulator.domains(constraint)):
+                    return constraint
+            return Constraint(
+                constraint.scope, numbered_table(tabulator.costs(constraint)), name=constraint.name
+            )
+
+        self.problem = replace(
+            problem,
+            variables={name: domains[problem.finite(name)] for name in problem.variables},
+            constraints=list(map(translated, problem.constraints)),
+        )
+
+    def integer_text(self, domain: Finite) -> str:
+        """In increasing order, with ranges."""
+        runs: list[list[int]] = []
+        for value in sorted(map(int, domain.values)):
+            if runs and runs[-1][-1] == value - 1:
+                runs[-1][1:] = [value]
+            else:
+                runs.append([value])
+        return " ".join("..".join(map(str, run)) for run in runs)
+
+    def sort_integers(self) -> None:
+        numeric = (
+            each.values for each in self.domains if all(isinstance(value, int) for value in each.values)
+        )
+        if any(list(values) != sorted(values) for values in numeric):
+            self.lose("the order of values", "they are written in increasing order")

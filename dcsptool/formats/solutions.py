@@ -1,0 +1,138 @@
+"""Solutions as we and other solvers print them."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from dcsptool.errors import InputError, shown
+from dcsptool.formats.building import INTEGER, integer
+from dcsptool.formats.documents import parse_document
+from dcsptool.formats.source import Source
+from dcsptool.formats.xml_text import parse_xml
+from dcsptool.model.domains import Real
+from dcsptool.model.problem import Problem
+
+_ASSIGNMENT = re.compile(r"(?:var `([^']+)'|([^\s=,;]+))\s*=\s*([^\s,;]+|$)")
+
+
+class Claim(NamedTuple):
+    assignment: Mapping[str, Any]
+    cost: float | None = None
+
+
+def read_claims(source: Source, problem: Problem) -> list[Claim]:
+    """The solutions in a file, with values spelled as the problem spells them."""
+    with source.blamed():
+        claims = _claims(source.text, problem)
+        if not claims:
+            raise InputError(
+                "it holds no solution; write one as x=1 y=2, as JSON or YAML, or as a solver prints it"
+            )
+    return [claim._replace(assignment=_respelled(claim.assignment, problem)) for claim in claims]
+
+
+def _claims(text: str, problem: Problem) -> list[Claim]:
+    if text.lstrip().startswith('{"') and text.strip().count("}\n{") and "\n " not in text:
+        return [
+            claim
+            for line in text.split("\n")
+            if line.strip()
+            for claim in _in_document(parse_document(line), problem)
+        ]
+    if found := re.findall(r"(?s)<instantiation\b.*?</instantiation>", re.sub(r"(?m)^v ", "", text)):
+        return [_instantiation(each, problem) for each in found]
+    if literals := re.findall(r"(?m)^(?:v[ \t]+)?(-?\d+(?:[ \t]+-?\d+)*)[ \t]*$", text):
+        numbers = [integer(word) for line in literals for word in line.split()]
+        return [Claim({f"x{abs(number)}": int(number > 0) for number in numbers if number})]
+    if not text.lstrip().startswith(("{", "[")) and (assignments := _in_lines(text, problem)):
+        return assignments
+    return _in_document(parse_document(text), problem)
+
+
+def _in_document(document: Any, problem: Problem) -> list[Claim]:
+    if isinstance(document, list):
+        return [claim for each in document for claim in _in_document(each, problem)]
+    if not isinstance(document, dict) or not document:
+        return []
+    if isinstance(document.get("solutions"), list):
+        return [Claim(each) for each in document["solutions"] if isinstance(each, dict)]
+    for key in ("solution", "assignment"):
+        if isinstance(document.get(key), dict):
+            cost = document.get("cost") if key == "solution" else None
+            return [Claim(document[key], cost if isinstance(cost, int | float) else None)]
+    return [] if "status" in document and "status" not in problem.variables else [Claim(document)]
+
+
+def _in_lines(text: str, problem: Problem) -> list[Claim]:
+    """x=1 y=2, on one line or many. A name that comes again starts the next solution."""
+    assignments: list[dict[str, str]] = [{}]
+    for line in text.split("\n"):
+        if _ASSIGNMENT.match(line.strip()):
+            for found in _ASSIGNMENT.finditer(line):
+                name = found[1] or found[2]
+                if name in assignments[-1]:
+                    assignments.append({})
+                assignments[-1][name] = found[3]
+    return [Claim(each) for each in assignments if each.keys() & problem.variables.keys()]
+
+
+def _instantiation(text: str, problem: Problem) -> Claim:
+    root = parse_xml(text)
+    names = [name for word in root.child("list").text.split() for name in _cells(word, problem)]
+    values: list[str] = []
+    for word in root.child("values").text.split():
+        repeated = re.fullmatch(r"(-?\d+|\*)x(\d{1,7})", word)
+        values += [repeated[1]] * int(repeated[2]) if repeated else [word]
+        if len(values) > 100 * len(problem.variables) + 10**6:
+            break
+    values = [value for value in values if value != "*"]  # the variables that are in no constraint
+    if len(names) != len(values):
+        raise InputError(
+            f"the <instantiation> has {len(values)} values for {len(names)} variables of the problem"
+        )
+    return Claim(dict(zip(names, values, strict=True)))
+
+
+def _cells(word: str, problem: Problem) -> list[str]:
+    """The problem's variables that a short form such as x[][1..3] covers."""
+    if "[" not in word or word in problem.variables:
+        return [word] if word in problem.variables else []
+    array, *spans = word.replace("]", "").split("[")
+    bounds = [
+        (integer(each.split("..")[0]), integer(each.split("..")[-1])) if each else (0, 2**62)
+        for each in spans
+    ]
+
+    def covers(name: str) -> bool:
+        stem, *indices = name.replace("]", "").split("[")
+        if stem != array or len(indices) != len(bounds) or not all(map(INTEGER.fullmatch, indices)):
+            return False
+        return all(low <= int(index) <= high for index, (low, high) in zip(indices, bounds, strict=True))
+
+    return list(filter(covers, problem.variables))
+
+
+def _respelled(assignment: Mapping[str, Any], problem: Problem) -> dict[str, Any]:
+    def respell(name: str, value: Any) -> Any:
+        domain = problem.variables.get(name)
+        if isinstance(value, list | dict):
+            raise InputError(f"{shown(name)} has no single value, but {shown(value)}")
+        if isinstance(domain, Real) and isinstance(value, str):
+            try:
+                return json.loads(value)
+            except ValueError:
+                return value
+        if isinstance(value, bool) or (isinstance(value, float) and value.is_integer()):
+            value = int(value)
+        if domain is None or isinstance(domain, Real) or value in domain.values:
+            return value
+        return (
+            int(value)
+            if isinstance(value, str) and INTEGER.fullmatch(value)
+            else str(value)
+            if str(value) in domain.values
+            else value
+        )
+
+    return {name: respell(name, value) for name, value in assignment.items()}

@@ -1,0 +1,216 @@
+"""Reads XCSP 2.0 and 2.1, with the agents and costs of FRODO and DisChoco."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from dcsptool.errors import InputError, shown, unknown
+from dcsptool.formats.building import ProblemBuilder, cost_from, integer
+from dcsptool.formats.source import Source
+from dcsptool.formats.xcsp.functional_reading import (
+    COMPARISONS,
+    Call,
+    Expression,
+    Translator,
+    lookup,
+    parse_functional,
+    substituted,
+    weighted_sum,
+)
+from dcsptool.formats.xml_text import Element
+from dcsptool.model.constraints import FORBIDDEN, AllDifferent, Cost, CostTable, Row, Table
+from dcsptool.model.problem import Problem
+from dcsptool.structure.tabulation import simplest
+
+_SECTIONS = {
+    "domains": "domain",
+    "variables": "variable",
+    "relations": "relation",
+    "predicates": "predicate",
+    "functions": "function",
+    "constraints": "constraint",
+}
+_CHANGE_THE_MEANING = ("probabilities", "quantification")
+
+
+class _Function(NamedTuple):
+    parameters: list[str]
+    body: Expression
+    is_cost: bool
+
+
+def read(source: Source, root: Element) -> Problem:
+    return _Reader(source, root).problem()
+
+
+class _Reader:
+    def __init__(self, source: Source, root: Element) -> None:
+        self._root, self._builder = root, ProblemBuilder(source)
+        self._translator = Translator(self._builder)
+        self._presentation = root.find("presentation") or root
+        self._maximizing = self._presentation.get("maximize").lower() == "true"
+        self._header = root.find("constraints") or root
+        self._hard = math.inf
+        self._definitions: dict[str, Table | CostTable | _Function] = {}
+
+    def problem(self) -> Problem:
+        for element in self._root.children:
+            if element.tag in _CHANGE_THE_MEANING:
+                element.refuse("only plain constraints and costs are read")
+        with self._header.blamed():
+            if not self._maximizing:
+                self._hard = cost_from(self._header.get("maximalCost", "infinity"))
+            offset = cost_from(self._header.get("initialCost", "0"))
+            if math.isinf(offset):
+                raise InputError("initialCost must be finite")
+        owners = self._variables()
+        for element in (
+            *self._entries("relations"),
+            *self._entries("predicates"),
+            *self._entries("functions"),
+        ):
+            with element.blamed():
+                name = element.require("name")
+                if name in self._definitions:
+                    raise InputError(f"{shown(name)} is defined twice")
+                self._definitions[name] = (
+                    self._relation(element) if element.tag == "relation" else _function(element)
+                )
+        for element in self._entries("constraints"):
+            with element.blamed():
+                self._builder.line = element.line
+                self._constraint(element)
+        return self._builder.problem(
+            owners,
+            name=self._presentation.get("name").strip("?"),
+            description=self._presentation.get("description") or self._presentation.text,
+            objective="max" if self._maximizing else "min",
+            offset=offset,
+        )
+
+    def _entries(self, name: str) -> Iterator[Element]:
+        for section in self._root.children:
+            if section.tag == name:
+                entries, declared = section.children, section.get(f"nb{name}")
+                if declared.isdecimal() and declared.lstrip("0") != str(len(entries)).lstrip("0"):
+                    self._builder.source.warn(
+                        f"{declared[:20]} {name} are announced, but there are {len(entries)}"
+                    )
+                for entry in entries:
+                    if entry.tag != _SECTIONS[name]:
+                        entry.refuse(f"<{name}> holds <{_SECTIONS[name]}> elements")
+                    yield entry
+            elif name == "constraints" and section.tag not in _SECTIONS and section.find("constraint"):
+                raise InputError(unknown("section", section.spelling, _SECTIONS), line=section.line)
+
+    def _variables(self) -> dict[str, str]:
+        domains, owners = {}, {}
+        for element in self._entries("domains"):
+            with element.blamed():
+                if element.children:
+                    element.children[0].refuse("write the values as text, such as 1..3 7")
+                domains[element.require("name")] = self._builder.integer_domain(element.text)
+        for element in self._entries("variables"):
+            with element.blamed():
+                name, domain = element.require("name"), element.require("domain")
+                if element.get("type") == "random":
+                    raise InputError(f"{shown(name)} is a random variable, which is not supported")
+                if domain not in domains:
+                    raise InputError(unknown("domain", domain, domains))
+                self._builder.declare(name, domains[domain])
+                if agent := element.get("agent") or element.get("owner"):
+                    owners[name] = agent
+        return owners
+
+    def _relation(self, element: Element) -> Table | CostTable:
+        semantics, name = element.require("semantics").lower(), element.get("name")
+        if element.children:
+            element.children[0].refuse("write the tuples as text, such as 1 2|2 1")
+        tuples = [each for each in element.text.split("|") if each.strip()]
+        if semantics in ("supports", "conflicts"):
+            return Table(tuple(map(_row, tuples)), semantics == "supports", name)
+        if semantics != "soft":
+            raise InputError(unknown("semantics", semantics, ["supports", "conflicts", "soft"]))
+        costs: dict[Row, Cost] = {}
+        cost = None
+        for written in tuples:
+            prefix, colon, values = written.rpartition(":")
+            cost = self._cost(prefix) if colon else cost
+            if cost is None:
+                raise InputError("the first tuple of a soft relation needs a cost, as in 5: 1 2")
+            if values.strip() and costs.setdefault(_row(values), cost) != cost:
+                raise InputError(f"the tuple {shown(values.strip())} has two costs")
+        return simplest(CostTable(tuple(costs.items()), self._cost(element.get("defaultCost", "0")), name))
+
+    def _cost(self, word: str) -> Cost:
+        cost = cost_from(word)
+        if cost == (math.inf if self._maximizing else -math.inf):
+            raise InputError(
+                f"{word.strip()} would be an infinitely good cost; is maximize set as you meant?"
+            )
+        return FORBIDDEN if cost >= self._hard or math.isinf(cost) else cost
+
+    def _constraint(self, element: Element) -> None:
+        scope, reference = element.require("scope").split(), element.require("reference")
+        name, parameters = element.get("name") or None, element.find("parameters")
+        written = "".join(
+            part if isinstance(part, str) else f" {part.tag} "
+            for part in (parameters.content if parameters else ())
+        )
+        definition = self._definitions.get(reference)
+        if isinstance(definition, _Function):
+            arguments = written.split() or scope
+            if len(arguments) != len(definition.parameters):
+                raise InputError(
+                    f"{reference} takes {len(definition.parameters)} parameters, not {len(arguments)}"
+                )
+            meaning = dict(zip(definition.parameters, arguments, strict=True))
+            (tree,) = substituted(definition.body, lambda word: [meaning.get(word, word)])
+            (self._translator.charge if definition.is_cost else self._translator.require)(tree, name)
+        elif definition is not None:
+            self._builder.add(scope, definition, name)
+        elif reference.lower().startswith("global:"):
+            self._global(reference, scope, written, name)
+        else:
+            raise InputError(unknown("relation or predicate", reference, self._definitions))
+
+    def _global(self, reference: str, scope: list[str], written: str, name: str | None) -> None:
+        kind = reference.lower().removeprefix("global:")
+        parts = re.fullmatch(r"([^\[\]]*)\[(.*)\]([^\[\]]*)", written, re.DOTALL)
+        before, listed, after = (
+            (re.sub("[{}]", " ", part).split() for part in parts.groups()) if parts else ([], [], [])
+        )
+        if kind == "alldifferent":
+            listed = listed or written.split() or scope
+            if all(word in self._builder.variables for word in listed):
+                self._builder.add(listed, AllDifferent(), name)
+            else:
+                self._translator.require(Call("ne", listed), name)
+        elif kind == "weightedsum":
+            if len(after) != 2 or after[0] not in COMPARISONS:
+                raise InputError("a weightedSum's parameters are written [{2 x} {1 y}] <le/> 5")
+            self._translator.require(
+                Call(after[0], [weighted_sum(listed[::2], listed[1::2]), after[1]]), name
+            )
+        elif kind == "element":
+            if len(before) != 1 or len(after) != 1:
+                raise InputError("an element's parameters are written INDEX [ITEM ...] VALUE")
+            self._translator.require(Call("eq", [lookup(before[0], 1, listed), after[0]]), name)
+        else:
+            raise InputError(
+                f"{shown(reference)} is not supported; allDifferent, weightedSum and element are"
+            )
+
+
+def _row(text: str) -> Row:
+    return tuple(map(integer, text.split()))
+
+
+def _function(element: Element) -> _Function:
+    parameters = element.child("parameters").text.split()
+    if set(parameters[::2]) - {"int"}:
+        raise InputError("parameters are written as int X int Y")
+    body = element.child("expression").child("functional")
+    with body.blamed():
+        return _Function(parameters[1::2], parse_functional(body.text), element.tag == "function")

@@ -1,0 +1,126 @@
+"""Reads XCSP3 of type CSP. What we do not know is refused by name, since skipping it would change the answer."""
+
+import re
+
+from dcsptool.errors import InputError, shown
+from dcsptool.formats.building import ProblemBuilder, whole
+from dcsptool.formats.source import Source
+from dcsptool.formats.xcsp.v3_constraints import PARTS, Constraints
+from dcsptool.formats.xcsp.v3_variables import Variables
+from dcsptool.formats.xml_text import Element
+from dcsptool.model.problem import Problem
+
+_PARTS = {name.lower(): parts for name, parts in PARTS.items()}
+_COMMENTARY = {"id", "class", "note"}
+_PART_ATTRIBUTES = {"startindex", "startrowindex", "startcolindex", "rank"}
+
+
+def read(source: Source, root: Element) -> Problem:
+    for section in root.children:
+        if section.tag not in ("variables", "constraints"):
+            section.refuse("only the <variables> and <constraints> of type CSP are read")
+    if root.get("type", "CSP").upper() != "CSP":
+        raise InputError(
+            f"XCSP3 of type {shown(root.get('type'))} is not supported; type CSP is", line=root.line
+        )
+    builder = ProblemBuilder(source)
+    variables = Variables(builder)
+    root.child("variables")
+    for element in (
+        each for section in root.children if section.tag == "variables" for each in section.children
+    ):
+        with element.blamed():
+            variables.declare(element)
+    walker = _Walker(builder, Constraints(builder, variables))
+    for section in root.children:
+        if section.tag == "constraints":
+            walker.block(section)
+
+    used = {name for constraint in builder.constraints for name in constraint.scope}
+    if 0 < len(used) < len(builder.variables):
+        unused = len(builder.variables) - len(used)
+        source.warn(f"left out {unused:,} variable(s) that are in no constraint, as XCSP3 solvers do")
+        builder.variables = {name: domain for name, domain in builder.variables.items() if name in used}
+    return builder.problem(name=root.get("id"), description=root.get("note"))
+
+
+class _Walker:
+    def __init__(self, builder: ProblemBuilder, constraints: Constraints) -> None:
+        self._builder, self._constraints = builder, constraints
+
+    def block(self, block: Element) -> None:
+        _check_attributes(block)
+        if block.text:
+            raise InputError(f"stray text {shown(block.text)} among the constraints", line=block.line)
+        for element in block.children:
+            self._builder.line = element.line
+            with element.blamed():
+                if element.tag == "block":
+                    self.block(element)
+                elif element.tag == "group":
+                    self._group(element)
+                elif element.tag == "slide":
+                    self._slide(element)
+                else:
+                    _check(element)
+                    self._constraints.add(element)
+
+    def _group(self, group: Element) -> None:
+        _check_attributes(group)
+        if not group.children:
+            raise InputError("a <group> holds a constraint, and then <args>")
+        template, *calls = group.children
+        numbered = _check(template)
+        for call in calls:
+            if call.tag != "args":
+                call.refuse("a <group> holds one constraint, and then <args>")
+            self._builder.line = call.line
+            with call.blamed():
+                self._constraints.add(template, self._constraints.terms(call.text), numbered)
+
+    def _slide(self, slide: Element) -> None:
+        _check_attributes(slide, "circular")
+        if len(slide.children) < 2 or any(each.tag != "list" for each in slide.children[:-1]):
+            raise InputError("a <slide> holds a <list>, and then a constraint")
+        *lists, template = slide.children
+        numbered, circular = _check(template), slide.get("circular").lower() == "true"
+        tracks = []
+        for each in lists:
+            _check_attributes(each, "offset", "collect")
+            width = whole(each.get("collect", "1" if len(lists) > 1 else str(numbered)))
+            step, terms = whole(each.get("offset", "1")), self._constraints.terms(each.text)
+            if not (step and 0 < width <= len(terms)):
+                raise InputError("offset must be at least 1, and collect from 1 to the length of the list")
+            tracks.append((terms, width, range(0, len(terms) if circular else len(terms) - width + 1, step)))
+        for starts in zip(*(starts for _, _, starts in tracks), strict=False):
+            window = [
+                terms[(start + at) % len(terms)]
+                for (terms, width, _), start in zip(tracks, starts, strict=True)
+                for at in range(width)
+            ]
+            self._builder.spend(len(window))
+            self._constraints.add(template, window, numbered)
+
+
+def _check(element: Element) -> int:
+    """Refuse any part that we would not read. Returns how many numbered parameters the constraint takes."""
+    if element.tag not in _PARTS:
+        element.refuse(f"these are: {', '.join(PARTS)}, group, block and slide")
+    _check_attributes(element)
+    seen = set()
+    for part in element.children:
+        if part.tag not in _PARTS[element.tag] or part.tag in seen or part.children:
+            part.refuse(f"<{element.spelling}> takes at most one each of {', '.join(_PARTS[element.tag])}")
+        _check_attributes(part, *_PART_ATTRIBUTES)
+        seen.add(part.tag)
+    if element.children and element.text:
+        raise InputError(f"stray text {shown(element.text)} in <{element.spelling}>; put it in a <list>")
+    texts = " ".join(part.text for part in element.children or [element])
+    return max((int(number) + 1 for number in re.findall(r"%(\d{1,9})", texts)), default=0)
+
+
+def _check_attributes(element: Element, *known: str) -> None:
+    if strange := element.attributes.keys() - _COMMENTARY - set(known):
+        raise InputError(
+            f"the attribute {min(strange)} of <{element.spelling}> is not supported", line=element.line
+        )

@@ -1,0 +1,92 @@
+"""What a problem is like, and whether an assignment solves it."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from msgspec import Struct
+
+from dcsptool.algorithms import ALGORITHMS
+from dcsptool.model.checker import Checker
+from dcsptool.model.constraints import Cost
+from dcsptool.model.domains import Finite
+from dcsptool.model.problem import Problem
+from dcsptool.structure import measures
+from dcsptool.structure.graph import primal_graph
+
+
+class Info(Struct):
+    """Defined in docs/inspecting.md."""
+
+    name: str
+    variables: int
+    real_variables: int
+    domain_sizes: tuple[int, int] | None
+    search_space_log10: float | None
+    constraints: int
+    soft_constraints: int
+    objective: str | None
+    arities: dict[int, int]
+    density: float
+    tightness: float | None
+    tightness_exact: bool
+    components: int
+    tree_width_bound: int
+    agents: int | None
+    algorithms: list[str]
+    inapplicable: dict[str, str]
+
+
+def info(problem: Problem) -> Info:
+    graph = primal_graph(problem)
+    adjacency = graph.adjacency()
+    sizes = [len(domain.values) for domain in problem.variables.values() if isinstance(domain, Finite)]
+    finite = len(sizes) == len(problem.variables)
+    arities = Counter(len(constraint.scope) for constraint in problem.constraints)
+    objections = {name: algorithm.objection(problem) for name, algorithm in ALGORITHMS.items()}
+    tightness, exact = measures.tightness(problem)
+    components = measures.component_sizes(adjacency)
+    return Info(
+        name=problem.name,
+        variables=len(problem.variables),
+        real_variables=len(problem.variables) - len(sizes),
+        domain_sizes=(min(sizes), max(sizes)) if sizes else None,
+        search_space_log10=math.fsum(map(math.log10, sizes)) if finite and all(sizes) else None,
+        constraints=len(problem.constraints),
+        soft_constraints=sum(constraint.has_cost for constraint in problem.constraints),
+        objective=problem.objective if problem.has_costs else None,
+        arities=dict(sorted(arities.items())),
+        density=measures.density(graph),
+        tightness=tightness,
+        tightness_exact=exact,
+        components=len(components),
+        tree_width_bound=min(
+            max(components) - 1, measures.tree_width_bound(adjacency) if graph.exact else 2**62
+        ),
+        agents=len(problem.agents) if problem.agents else None,
+        algorithms=[name for name, objection in objections.items() if objection is None],
+        inapplicable={name: objection for name, objection in objections.items() if objection},
+    )
+
+
+class Verification(Struct):
+    valid: bool
+    faults: list[str]
+    """Missing and foreign values, or else every hard constraint that is broken."""
+    cost: Cost | None
+
+
+def verify(problem: Problem, assignment: Mapping[str, Any], cost: float | None = None) -> Verification:
+    """Check an assignment, and the `cost` that is claimed for it."""
+    return verification(problem, Checker(problem), assignment, cost)
+
+
+def verification(
+    problem: Problem, checker: Checker, assignment: Mapping[str, Any], claimed: float | None
+) -> Verification:
+    faults = checker.faults(assignment)
+    cost = checker.cost(assignment) if problem.has_costs and not faults else None
+    if cost is not None and claimed is not None and not math.isclose(cost, claimed, abs_tol=1e-9):
+        faults = [f"costs {cost}, not {claimed} as claimed"]
+    return Verification(not faults, faults, cost)

@@ -1,0 +1,179 @@
+"""What a rule makes of many tuples at once, in numpy. A forbidden tuple costs infinity.
+
+Formulas are computed in doubles, with NaN for "undefined", as the kernels' stack machine computes them.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache, reduce
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from dcsptool.model.checker import pricer
+from dcsptool.model.constraints import FORBIDDEN, AllDifferent, CostFormula, CostTable, Predicate, Rule, Table
+from dcsptool.model.domains import ANY, Finite, Value
+from dcsptool.model.evaluation import evaluate
+from dcsptool.model.formula import Argument, Constant, Node, parse
+
+Floats = NDArray[np.float64]
+_DENSE_CELLS = 2**22
+# Symbols get codes far beyond any integer's, spaced so that doubles tell them apart.
+_FIRST_SYMBOL, _SYMBOL_STEP = 2.0**900, 2.0**860
+
+
+class Codes:
+    """Values as formulas see them."""
+
+    def __init__(self) -> None:
+        self._symbols: dict[str, float] = {}
+
+    def of(self, value: Value | float) -> float:
+        if isinstance(value, str):
+            return self._symbols.setdefault(value, _FIRST_SYMBOL + _SYMBOL_STEP * len(self._symbols))
+        return float(value)
+
+    def of_domain(self, domain: Finite) -> Floats:
+        return np.fromiter(map(self.of, domain.values), np.float64, len(domain.values))
+
+
+@lru_cache(maxsize=256)
+def value_numbers(domain: Finite) -> dict[Value, int]:
+    """Each value's place in the domain, and -1 for the wildcard."""
+    return {value: at for at, value in enumerate((ANY, *domain.values), -1)}
+
+
+def numbered_rows(rows: Sequence[Sequence[Value]], domains: Sequence[Finite]) -> NDArray[np.int64]:
+    """Rows by `value_numbers`. A value outside its domain becomes -2."""
+    numbered = np.empty((len(rows), len(domains)), np.int64)
+    for place, column in enumerate(zip(*rows, strict=True)):
+        number_of = value_numbers(domains[place]).get
+        numbered[:, place] = [number_of(value, -2) for value in column]
+    return numbered
+
+
+def tuple_count(domains: Sequence[Finite]) -> int:
+    return math.prod(len(domain.values) for domain in domains)
+
+
+def price_grid(rule: Rule, domains: Sequence[Finite]) -> Floats:
+    """The cost of every tuple, with an axis for each domain."""
+    shape = [len(domain.values) for domain in domains]
+    if isinstance(rule, CostTable):
+        grid = np.full(shape, rule.default, np.float64)
+        rows = numbered_rows([row for row, _ in rule.rows], domains)
+        inside = (rows >= 0).all(axis=1)
+        grid[tuple(rows[inside].T)] = np.array([cost for _, cost in rule.rows], np.float64)[inside]
+    elif isinstance(rule, Table):
+        listed, unlisted = (0.0, FORBIDDEN) if rule.allowed else (FORBIDDEN, 0.0)
+        grid = np.full(shape, unlisted)
+        rows = numbered_rows(rule.rows, domains)
+        least = rows.min(axis=1)
+        grid[tuple(rows[least >= 0].T)] = listed
+        for row in rows[least == -1].tolist():
+            grid[tuple(slice(None) if at < 0 else at for at in row)] = listed
+    else:
+        grid = prices(rule, domains, np.ix_(*map(np.arange, shape)))
+    return grid
+
+
+def prices(rule: Rule, domains: Sequence[Finite], columns: Sequence[NDArray[Any]]) -> Floats:
+    """The cost of the tuples whose value numbers are in `columns`, which broadcast against each other."""
+    shape = reduce(np.broadcast_shapes, (column.shape for column in columns), ())
+    if isinstance(rule, Table | CostTable):
+        if len(domains) <= 32 and tuple_count(domains) <= _DENSE_CELLS:
+            return np.asarray(price_grid(rule, domains)[tuple(columns)])
+        values = [
+            map(domain.values.__getitem__, np.broadcast_to(column, shape).ravel().tolist())
+            for domain, column in zip(domains, columns, strict=True)
+        ]
+        return np.fromiter(map(pricer(rule), zip(*values, strict=True)), np.float64).reshape(shape)
+    codes = Codes()
+    coded = {domain: codes.of_domain(domain) for domain in dict.fromkeys(domains)}
+    arguments = [coded[domain][column] for domain, column in zip(domains, columns, strict=True)]
+    costs = np.zeros(shape)
+    if isinstance(rule, AllDifferent):
+        for one, other in combinations(arguments, 2):
+            costs[np.broadcast_to(one == other, shape)] = FORBIDDEN
+        return costs
+    with np.errstate(all="ignore"):
+        value = _value(parse(rule.formula), arguments, codes)
+    if isinstance(rule, Predicate):
+        costs += np.where(np.isnan(value) | (value == 0), FORBIDDEN, 0.0)
+    elif isinstance(rule, CostFormula):
+        costs += np.where(np.isnan(value), FORBIDDEN, value)
+    return costs
+
+
+def _as_python_does(formula: str, arity: int) -> Callable[..., Any]:
+    """numpy's own versions may differ in the last bit, and so disagree with the checker."""
+
+    def one(*arguments: float) -> float:
+        value = evaluate(formula, [float(each) for each in arguments])
+        return math.nan if value is None else float(value)
+
+    return np.frompyfunc(one, arity, 1)
+
+
+_UNARY: dict[str, Callable[..., Any]] = {
+    "neg": np.negative,
+    "abs": np.abs,
+    "not": lambda value: value == 0,
+    "sqrt": np.sqrt,
+    **{name: _as_python_does(f"{name}({{0}})", 1) for name in ("exp", "log", "sin", "cos")},
+}
+_BINARY: dict[str, Callable[..., Any]] = {
+    "+": np.add,
+    "*": np.multiply,
+    "/": np.divide,
+    "//": np.floor_divide,
+    "%": np.mod,
+    "**": _as_python_does("{0} ** {1}", 2),
+    "div": lambda left, right: np.abs(left) // np.abs(right) * np.where((left < 0) == (right < 0), 1, -1),
+    "rem": np.fmod,
+    "min": np.minimum,
+    "max": np.maximum,
+    "==": np.equal,
+    "!=": np.not_equal,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+}
+
+
+def _defined(result: Any, *operands: Any) -> Any:
+    result = np.asarray(result, np.float64)
+    undefined = reduce(np.logical_or, map(np.isnan, operands), np.isinf(result))
+    return np.where(undefined, np.nan, result) if undefined.any() else result
+
+
+def _value(node: Node, arguments: Sequence[Floats], codes: Codes) -> Any:
+    if isinstance(node, Argument):
+        return arguments[node.position]
+    if isinstance(node, Constant):
+        return np.float64(codes.of(node.value))
+    name = node.name
+    operands = (_value(operand, arguments, codes) for operand in node.operands)
+    first = next(operands)
+    if name in _UNARY:
+        return _defined(_UNARY[name](first), first)
+    if name == "if":
+        return _defined(np.where(first != 0, *operands), first)
+    result = {"in": 0.0, "at": np.nan}.get(name, first)
+    undefined = np.isnan(first)
+    for place, operand in enumerate(operands):
+        if name in ("and", "or"):
+            result = np.where(np.isnan(result) | ((result != 0) == (name == "or")), result, operand)
+        elif name in _BINARY:
+            result = _defined(_BINARY[name](result, operand), result, operand)
+        else:
+            result = (
+                np.where(first == operand, 1.0, result)
+                if name == "in"
+                else np.where(first == place, operand, result)
+            )
+            undefined = undefined | np.isnan(operand)
+    return np.where(undefined, np.nan, result) if undefined.any() else result
