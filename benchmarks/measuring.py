@@ -51,5 +51,5 @@ def main(groups: Mapping[str, Callable[[], Iterable[Finding]]]) -> None:
         for finding in groups[name]():
             table.add_row(*finding[:5], {True: "met", False: "MISSED", None: ""}[finding.met])
             missed |= finding.met is False
-    Console(width=150, markup=False).print(table, str(provenance()))
+    Console(width=150, markup=False).print(table, provenance().summary())
     sys.exit(missed)

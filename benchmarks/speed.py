@@ -5,6 +5,7 @@ import endings
 import messaging
 import queens
 import reading
+import reporting
 import startup
 from measuring import main
 
@@ -16,6 +17,7 @@ if __name__ == "__main__":
             "startup": startup.findings,
             "endings": endings.findings,
             "reading": reading.findings,
+            "reporting": reporting.findings,
             "dts": dts_against_fc.findings,
         }
     )

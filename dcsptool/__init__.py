@@ -17,6 +17,9 @@ if TYPE_CHECKING:
     from dcsptool.generators import generate
     from dcsptool.inspection import info, verify
     from dcsptool.model.problem import Problem
+    from dcsptool.report.chart import save_trace
+    from dcsptool.report.networks import plot_partition, plot_problem
+    from dcsptool.report.publishing import make_report
     from dcsptool.result import Result
     from dcsptool.solving import solve
     from dcsptool.structure.encodings import encode
@@ -35,8 +38,12 @@ __all__ = [
     "generate",
     "info",
     "load",
+    "make_report",
     "partition",
+    "plot_partition",
+    "plot_problem",
     "save",
+    "save_trace",
     "solve",
     "to_dict",
     "verify",
@@ -54,6 +61,10 @@ _HOMES = {
     "encode": "structure.encodings",
     "info": "inspection",
     "verify": "inspection",
+    "make_report": "report.publishing",
+    "plot_partition": "report.networks",
+    "plot_problem": "report.networks",
+    "save_trace": "report.chart",
     "load": "formats",
     "partition": "structure.partitioning",
     "save": "formats",

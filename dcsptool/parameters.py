@@ -127,6 +127,11 @@ def settle(parameters: Sequence[Parameter], given: Mapping[str, object], owner: 
     return {each.name: chosen.get(each.name, each.default) for each in parameters}
 
 
+def changed(parameters: Sequence[Parameter], settings: Mapping[str, Setting]) -> dict[str, Setting]:
+    """What differs from the defaults, in declared order."""
+    return {each.name: settings[each.name] for each in parameters if settings[each.name] != each.default}
+
+
 def spelled(setting: Setting) -> str:
     """A setting as a user would type it."""
     if isinstance(setting, bool):

@@ -1,5 +1,6 @@
 """What a run found and what it cost."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,10 +9,11 @@ import msgspec
 from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.meters import Metrics
 from dcsptool.runtime.run import Status
+from dcsptool.runtime.tracing import Trace
 
 
-class Result(msgspec.Struct, kw_only=True, omit_defaults=True):
-    """Defined in docs/metrics.md. Every solution in it has been checked against the problem."""
+class Answer(msgspec.Struct, kw_only=True, omit_defaults=True):
+    """A result without its bulky parts."""
 
     algorithm: str
     agents: int
@@ -21,31 +23,58 @@ class Result(msgspec.Struct, kw_only=True, omit_defaults=True):
     status: Status
     reason: str | None = None
     """Why there is no answer."""
-    solution: Solution | None
-    solutions: list[Solution] | None = None
     count: int | None = None
     complete: bool | None = None
     """With `count`: false if the search stopped early, so that there may be more solutions."""
+    objective: str | None = None
     cost: int | float | None = None
     optimal: bool | None = None
     metrics: Metrics
-    partition: dict[str, list[str]] | None = None
 
     @property
     def answered(self) -> bool:
         return self.status in ("sat", "unsat")
 
+
+class Result(Answer, kw_only=True, omit_defaults=True):
+    """Defined in docs/metrics.md. Every solution in it has been checked against the problem."""
+
+    solution: Solution | None
+    solutions: list[Solution] | None = None
+    partition: dict[str, list[str]] | None = None
+    trace: Trace | None = None
+
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
-        fields: dict[str, Any] = msgspec.to_builtins(self)
+        fields: dict[str, Any] = msgspec.to_builtins(msgspec.structs.replace(self, trace=None))
         return fields
 
 
-def disagreement(results: Sequence[Result]) -> str | None:
-    """What results on one problem contradict each other about, if anything."""
-    verdicts = [(result.algorithm, result.status) for result in results if result.answered]
-    counts = [(result.algorithm, f"{result.count} solutions") for result in results if result.complete]
-    for claims in (verdicts, counts):
-        if len({claim for _, claim in claims}) > 1:
-            return "the algorithms disagree: " + ", ".join(f"{name} says {claim}" for name, claim in claims)
+def _clash(one: Answer, claim: str, other: Answer, counterclaim: object) -> str:
+    return f"the algorithms disagree: {one.algorithm} says {claim}, {other.algorithm} says {counterclaim}"
+
+
+def disagreement(results: Sequence[Answer], expected: str | None = None) -> str | None:
+    """What results on one problem contradict each other about, or the `expected` verdict, if anything."""
+    sound = [each for each in results if each.status != "error"]
+    verdicts: dict[str, str] = {
+        each.status if each.answered else "sat": each.algorithm
+        for each in sound
+        if each.answered or each.count
+    }
+    if expected and verdicts.keys() - {expected}:
+        wrong = min(verdicts.keys() - {expected})
+        return f"{verdicts[wrong]} says {wrong}, but the suite expects {expected}"
+    if len(verdicts) > 1:
+        return f"the algorithms disagree: {verdicts['sat']} says sat, {verdicts['unsat']} says unsat"
+    counted = next((each for each in sound if each.complete), None)
+    proven = next((each for each in sound if each.optimal), None)
+    for other in sound:
+        if counted and other.count is not None and other.count != counted.count:
+            if other.complete or other.count > (counted.count or 0):
+                return _clash(counted, f"{counted.count} solutions", other, other.count)
+        if proven and proven.cost is not None and other.cost is not None:
+            better = (other.cost < proven.cost) == (proven.objective == "min")
+            if (other.optimal or better) and not math.isclose(other.cost, proven.cost, abs_tol=1e-9):
+                return _clash(proven, f"the optimum is {proven.cost}", other, other.cost)
     return None

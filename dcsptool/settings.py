@@ -4,15 +4,18 @@ import re
 from dataclasses import dataclass
 from typing import cast
 
+from msgspec.structs import asdict
+
 from dcsptool.algorithms.base import GOALS, Goal
 from dcsptool.errors import InputError, shown
-from dcsptool.parameters import SEED, Choice, Positive, Whole
+from dcsptool.parameters import SEED, Choice, Positive, Setting, Whole
 from dcsptool.runtime.run import Limits
 from dcsptool.structure.encodings import ENCODING
 from dcsptool.structure.partitioning import AGENTS
 
 RUNTIME = Choice("runtime", "process", "Where the agents run.", choices=("process", "sim"))
 GOAL = Choice("goal", "first", "What to search for.", choices=GOALS)
+_PARTITION = Choice("partition", "planted", "Where the agents come from.", choices=("planted", "metis"))
 _LIMIT = Whole("limit", 1, "Stop at this many solutions.")
 _TIMEOUT = Positive("timeout", 1, "Seconds of search.")
 _MAX_CHECKS = Whole("max_checks", 1, "Non-concurrent constraint checks.", most=2**61)
@@ -29,6 +32,22 @@ class Settings:
     seed: int
     limits: Limits
     encode: str | None = None
+    partition: str | None = None
+    """Insist on the problem's own agents, or on METIS."""
+
+    def spelled(self) -> dict[str, Setting]:
+        """As a suite would write them, without the seed."""
+        fields = {
+            "runtime": self.runtime,
+            "goal": self.goal,
+            "limit": self.limit,
+            "partition": self.partition,
+            "agents": self.agents,
+            "encode": self.encode,
+            "delay": "{}..{}".format(*self.delay) if any(self.delay) else None,
+            **asdict(self.limits),
+        }
+        return {key: "none" if value is None else value for key, value in fields.items()}
 
 
 def make_settings(
@@ -43,6 +62,7 @@ def make_settings(
     max_checks: object = None,
     memory: object = None,
     encode: object = None,
+    partition: object = None,
 ) -> Settings:
     settings = Settings(
         goal=cast(Goal, GOAL.parse(goal)),
@@ -57,11 +77,14 @@ def make_settings(
             memory=None if memory is None else _MEMORY.parse(memory),
         ),
         encode=None if encode is None else ENCODING.parse(encode),
+        partition=None if partition is None else _PARTITION.parse(partition),
     )
     if settings.limit is not None and settings.goal not in ("all", "count"):
         raise InputError("limit caps the number of solutions, so it goes with --all or --count")
     if settings.delay != (0, 0) and settings.runtime != "sim":
         raise InputError("delays are simulated, so they need --runtime sim")
+    if settings.partition == "planted" and settings.agents is not None:
+        raise InputError("a planted partition has its own number of agents; remove one of the two")
     return settings
 
 

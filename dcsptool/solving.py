@@ -15,9 +15,10 @@ from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.process.client import check_size, run_processes
 from dcsptool.runtime.run import Ending, Observer, Outcome
 from dcsptool.runtime.sim import simulate
+from dcsptool.runtime.tracing import assemble
 from dcsptool.settings import Settings, make_settings
 from dcsptool.structure import encodings
-from dcsptool.structure.partitioning import check_agent_count, partition
+from dcsptool.structure.partitioning import Partition, check_agent_count, partition
 
 _GOAL_WORDS = {
     "first": "find a solution",
@@ -41,6 +42,7 @@ def solve(
     max_checks: int | None = None,
     memory: float | None = None,
     encode: str | None = None,
+    trace: bool = False,
 ) -> Result:
     """Run one algorithm, named as on the command line: "dts", "fc:order=dom".
 
@@ -58,7 +60,7 @@ def solve(
         memory=memory,
         encode=encode,
     )
-    return run(pose(problem, settings), configure(algorithm), settings)
+    return run(pose(problem, settings), configure(algorithm), settings, trace=trace)
 
 
 class Posed(NamedTuple):
@@ -76,25 +78,34 @@ def pose(problem: Problem, settings: Settings) -> Posed:
     return Posed(problem, encoded.problem, encoded.decode)
 
 
-def check_goal(algorithm: Algorithm, goal: Goal) -> None:
+def check_goal(configured: Configured, goal: Goal) -> None:
+    algorithm = configured.algorithm
     if goal not in algorithm.goals:
         able = [other.name for other in ALGORITHMS.values() if goal in other.goals]
         cure = f"these can: {', '.join(able)}" if able else "no algorithm here can; ask for a first solution"
         raise InputError(f"{algorithm.name} cannot {_GOAL_WORDS[goal]}; {cure}")
 
 
-def check_request(problem: Problem, algorithm: Algorithm, settings: Settings) -> None:
+def check_request(problem: Problem, configured: Configured, settings: Settings) -> None:
     """Raise whatever InputError a run would, without running."""
-    check_goal(algorithm, settings.goal)
+    algorithm = configured.algorithm
+    check_goal(configured, settings.goal)
     if objection := algorithm.objection(problem):
         able = [other.name for other in ALGORITHMS.values() if not other.objection(problem)]
         cure = f"these take it: {', '.join(able)}" if able else "no algorithm here takes it"
         raise InputError(f"{algorithm.name} {objection}; {cure}")
     agents = 1
     if algorithm.distributed:
+        if settings.partition == "planted" and not problem.agents:
+            raise InputError("the problem has no agents of its own; use 'partition: metis'")
         agents = check_agent_count(problem, settings.agents or len(problem.agents or ()) or 1)
     if settings.runtime == "process":
         check_size(agents)
+
+
+def _divide(problem: Problem, settings: Settings) -> Partition:
+    planted = len(problem.agents) if problem.agents and settings.partition == "metis" else None
+    return partition(problem, settings.agents or planted, seed=settings.seed)
 
 
 def run(
@@ -102,17 +113,18 @@ def run(
     configured: Configured,
     settings: Settings,
     progress: Callable[[int], None] = lambda _: None,
+    trace: bool = False,
 ) -> Result:
     began, algorithm, problem = perf_counter(), configured.algorithm, posed.problem
-    check_request(problem, algorithm, settings)
-    divided = partition(problem, settings.agents, seed=settings.seed) if algorithm.distributed else None
+    check_request(problem, configured, settings)
+    divided = _divide(problem, settings) if algorithm.distributed else None
     team = algorithm.plan(
         Task(problem, settings.goal, settings.limit, configured.options, divided, settings.seed)
     )
     planning = perf_counter() - began
 
     collector = _Collector(posed)
-    observer = Observer(collector.accept, progress)
+    observer = Observer(collector.accept, progress, trace)
     if settings.runtime == "sim":
         outcome = simulate(team, settings.limits, observer, settings.delay, settings.seed)
     else:
@@ -131,6 +143,7 @@ def run(
         reason=ending.reason,
         solution=solutions[0] if solutions else None,
         metrics=outcome.metrics,
+        trace=assemble(team.names, outcome.logs, ending.agent) if trace else None,
         partition={name: list(own) for name, own in divided.agents.items()} if divided else None,
     )
     if settings.goal in ("all", "count") and ending.status != "error":
@@ -138,6 +151,7 @@ def run(
         result.count = len(solutions) if settings.goal == "all" else outcome.counted
         result.complete = result.answered and result.count != settings.limit
     if posed.original.has_costs and result.solution is not None:
+        result.objective = problem.objective
         result.cost, result.optimal = collector.checker.cost(result.solution), False
         logging.getLogger("dcsptool").warning(
             "%s satisfies the hard constraints only; the cost is not %simised",

@@ -62,6 +62,10 @@ def test_exit_status(cli, options, status, word):
         ("solve q.json --limit 3", "--all"),
         ("partition q.json --agents 0", "at least 1"),
         ("bench nowhere", "quick"),
+        ("report .", "no results.jsonl"),
+        ("solve q.json --trace run.txt", ".html or .jsonl"),
+        ("info q.json --plot p.gif", ".svg"),
+        ("convert q.json q.lp", "unknown suffix"),
         ("algos fcc", "did you mean 'fc'"),
     ],
 )

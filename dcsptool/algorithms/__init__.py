@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from dcsptool.algorithms import central, dts
 from dcsptool.algorithms.base import Algorithm
 from dcsptool.errors import InputError, shown, unknown
-from dcsptool.parameters import Setting, settle, spelled
+from dcsptool.parameters import Setting, changed, settle, spelled
 
 ALGORITHMS = {
     algorithm.name: algorithm
@@ -28,12 +28,14 @@ class Configured:
 
     def __str__(self) -> str:
         """The one spelling that results use: only what differs from the defaults, in declared order."""
-        changed = [
-            f"{parameter.name}={spelled(self.options[parameter.name])}"
-            for parameter in self.algorithm.parameters
-            if self.options[parameter.name] != parameter.default
-        ]
-        return f"{self.algorithm.name}:{','.join(changed)}" if changed else self.algorithm.name
+        given = changed(self.algorithm.parameters, self.options)
+        listed = ",".join(f"{name}={spelled(value)}" for name, value in given.items())
+        return f"{self.algorithm.name}:{listed}" if listed else self.algorithm.name
+
+    @property
+    def locator(self) -> str:
+        """What `configure` takes to give this again, in another process."""
+        return str(self)
 
 
 def find_algorithm(name: str) -> Algorithm:

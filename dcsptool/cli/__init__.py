@@ -12,7 +12,7 @@ import typer
 from dcsptool.errors import InputError
 from dcsptool.version import __version__
 
-COMMANDS = ("gen", "convert", "info", "partition", "solve", "verify", "bench", "algos")
+COMMANDS = ("gen", "convert", "info", "partition", "solve", "verify", "bench", "report", "algos")
 
 FAILURE, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
 _HELP_FLAGS = ["-h", "--help"]
@@ -62,7 +62,7 @@ def _unlabel_flags(command: Any) -> None:
 
 class _Notices(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        label = "warning" if record.levelno >= logging.WARNING else "note"
+        label = {logging.ERROR: "error", logging.WARNING: "warning"}.get(record.levelno, "note")
         print(f"{label}: {record.getMessage()}", file=sys.stderr)
 
 

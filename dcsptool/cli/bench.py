@@ -4,16 +4,19 @@ import sys
 from typing import Annotated
 
 import typer
-from rich.text import Text
 
 from dcsptool.cli import FAILURE
 from dcsptool.cli.common import show
 from dcsptool.cli.progress import showing_progress
-from dcsptool.experiments.running import run_suite
-from dcsptool.experiments.store import RESULTS
-from dcsptool.experiments.suite import load_suite, shipped_suites
+from dcsptool.experiments.records import Brief
+from dcsptool.experiments.running import folder_for, run_suite
+from dcsptool.experiments.shipped import SUITES, shipped
+from dcsptool.experiments.store import RESULTS, read_results
+from dcsptool.experiments.suite import load_suite
+from dcsptool.report.publishing import study_view
+from dcsptool.report.study import load_study
 from dcsptool.report.style import counted
-from dcsptool.report.summary import summary
+from dcsptool.report.terminal import plan_view
 
 
 def register(app: typer.Typer) -> None:
@@ -22,33 +25,46 @@ def register(app: typer.Typer) -> None:
 
 def command(
     suite: Annotated[
-        str, typer.Argument(metavar="SUITE", help=f"A suite file, or one of: {', '.join(shipped_suites())}.")
+        str, typer.Argument(metavar="SUITE", help=f"A suite file, or one of: {', '.join(shipped(SUITES))}.")
     ],
     out: Annotated[
         str | None,
         typer.Option("--out", "-o", metavar="DIR", help="The result folder.", show_default="results/NAME"),
     ] = None,
+    jobs: Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Runs at a time.")] = 1,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Run again what ended in an error.")
+    ] = False,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Check the suite and show the plan, but run nothing.")
+    ] = False,
 ) -> None:
     """Run instances × algorithms × seeds, store each result, and print a comparison.
 
     Run it again to carry on: results already in the folder are reused.
     """
-    with showing_progress("checking the suite") as progress:
+    with showing_progress("checking the suite"):
         plan = load_suite(suite)
-        progress.total = plan.runs
+    results = folder_for(plan, out) / RESULTS
+    if dry_run:
+        stored = read_results(results, Brief) if results.is_file() else []
+        show(plan_view(plan, {run.slot for run in stored if not (retry_failed and run.status == "error")}))
+        return
+    with showing_progress("starting", plan.runs) as progress:
 
         def update(done: int, upcoming: str) -> None:
             progress.done, progress.text = done, upcoming
 
-        experiment = run_suite(plan, out, update)
-    title = f"{plan.name}: {plan.description}" if plan.description else plan.name
-    show(Text(title, "bold"), "", summary(experiment.records, experiment.baseline))
+        experiment = run_suite(plan, out, jobs, retry_failed, update)
+    show(study_view(load_study(experiment.folder), "nccc", detailed=False))
     reused = f" ({experiment.reused:,} reused)" if experiment.reused else ""
     print(
-        f"{counted(len(experiment.records), 'result')}{reused} in {experiment.folder / RESULTS}",
+        f"{counted(len(experiment.records), 'result')}{reused}; for more: dcsptool report {experiment.folder}",
         file=sys.stderr,
     )
-    for failure in experiment.failures:
-        print(f"error: {failure}", file=sys.stderr)
     if experiment.failures:
+        print(
+            f"error: {counted(len(experiment.failures), 'failure')}; the first: {experiment.failures[0]}",
+            file=sys.stderr,
+        )
         raise typer.Exit(FAILURE)

@@ -1,6 +1,7 @@
 """dcsptool gen: a subcommand for each registered generator."""
 
 import inspect
+import sys
 from collections.abc import Callable
 from typing import Annotated, Any
 
@@ -9,6 +10,7 @@ import typer
 from dcsptool.cli.common import Seed
 from dcsptool.cli.progress import showing_progress
 from dcsptool.errors import InputError
+from dcsptool.experiments.shipped import RECIPES, shipped
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.formats import output_format, save
 from dcsptool.generators import GENERATORS, generate
@@ -31,7 +33,30 @@ def register(app: typer.Typer) -> None:
     group = typer.Typer(no_args_is_help=True, help="Generate a seeded problem.")
     for generator in GENERATORS.values():
         group.command(generator.name, help=generator.summary)(_command(generator))
+    group.command("recipe")(_recipe)
     app.add_typer(group, name="gen")
+
+
+def _recipe(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="RECIPE", help=f"A recipe file, or one of: {', '.join(shipped(RECIPES))}."),
+    ],
+    out: Annotated[str, typer.Option("--out", "-o", metavar="DIR", help="The folder to fill.")],
+    seeds: Annotated[
+        str | None, typer.Option(metavar="N|A..B", help="Seeds for each point.", show_default="the recipe's")
+    ] = None,
+) -> None:
+    """Write every instance of a recipe: a grid of parameters, times seeds."""
+    from dcsptool.experiments.families import read_seeds
+    from dcsptool.experiments.recipes import load_recipe, write_instances
+
+    recipe = load_recipe(name)
+    chosen = recipe.seeds or [1] if seeds is None else read_seeds(seeds)
+    with showing_progress("generating", len(recipe.families()) * len(chosen)) as progress:
+        for _ in write_instances(recipe, out, chosen):
+            progress.done += 1
+    print(f"{progress.done:,} problem(s) in {out}", file=sys.stderr)
 
 
 def _command(generator: Generator) -> Callable[..., None]:

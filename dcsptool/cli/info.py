@@ -9,6 +9,7 @@ from dcsptool.cli.progress import showing_progress
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.inspection import info
 from dcsptool.report.description import info_table
+from dcsptool.report.networks import GRAPH, plot_problem
 
 
 def register(app: typer.Typer) -> None:
@@ -18,13 +19,22 @@ def register(app: typer.Typer) -> None:
 def command(
     file: File = STANDARD_STREAM,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    plot: Annotated[
+        str | None, typer.Option(metavar="OUT", help="Draw a graph of the problem: .svg, .pdf or .png.")
+    ] = None,
+    graph: Annotated[
+        str, typer.Option(metavar="KIND", help=f"The graph to draw: {', '.join(GRAPH.choices)}.")
+    ] = "primal",
     colors: Colors = None,
     from_format: From = None,
     hard_cost: HardCost = None,
 ) -> None:
     """Show a problem's size and structure, and which algorithms apply."""
     with showing_progress("measuring"):
-        figures = info(read_problem(file, colors, from_format, hard_cost))
+        problem = read_problem(file, colors, from_format, hard_cost)
+        figures = info(problem)
+        if plot is not None:
+            plot_problem(problem, plot, graph)
     if as_json:
         print_json(figures)
     else:

@@ -11,6 +11,7 @@ from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.formats import save
 from dcsptool.report.forest import partition_record, partition_view
+from dcsptool.report.networks import plot_partition
 from dcsptool.structure.partitioning import partition
 
 
@@ -29,6 +30,9 @@ def command(
     out: Annotated[
         str | None, typer.Option("--out", "-o", metavar="FILE", help="Save the problem with these agents.")
     ] = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="OUT", help="Draw the graph and the forest: .svg, .pdf or .png.")
+    ] = None,
     colors: Colors = None,
     from_format: From = None,
     hard_cost: HardCost = None,
@@ -41,6 +45,8 @@ def command(
     with showing_progress("partitioning"):
         problem = read_problem(file, colors, from_format, hard_cost)
         divided = partition(problem, agents, seed=seed)
+        if plot is not None:
+            plot_partition(problem, divided, plot)
     if out is not None:
         save(replace(problem, agents=divided.agents), out)
     if as_json:

@@ -43,6 +43,12 @@ def command(
         bool,
         typer.Option("--compare", help="Add fc and bt; unless you set a limit, they stop at 10^8 checks."),
     ] = False,
+    trace: Annotated[
+        str | None,
+        typer.Option(
+            metavar="OUT", help="Record the first algorithm's run: a chart (.html) or events (.jsonl)."
+        ),
+    ] = None,
     encode: Encode = None,
     seed: Seed = 0,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per algorithm.")] = False,
@@ -98,6 +104,10 @@ def command(
 
     Exit status: 0 answered, 3 a limit was reached, 2 bad input, 1 failure.
     """
+    if trace is not None:
+        from dcsptool.report.chart import check_trace_name
+
+        check_trace_name(trace)
     goals = [goal for goal, asked in (("all", list_all), ("count", count), ("optimize", optimize)) if asked]
     if len(goals) > 1:
         raise InputError(f"--{goals[0]} and --{goals[1]} do not go together; choose one")
@@ -118,10 +128,10 @@ def command(
     if compare:
         runs += [(configure(name), _for_baselines(settings)) for name in BASELINES if name not in asked]
     for configured, _ in runs:
-        check_goal(configured.algorithm, settings.goal)
+        check_goal(configured, settings.goal)
     with showing_progress("reading"):
         posed = pose(read_problem(file, colors, from_format, hard_cost), settings)
-    results = _run_all(posed, runs, as_json)
+    results = _run_all(posed, runs, as_json, trace)
     if not as_json:
         _show(results)
     raise typer.Exit(_conclude(results, len(asked)))
@@ -134,24 +144,39 @@ def _for_baselines(settings: Settings) -> Settings:
     return settings
 
 
-def _run_all(posed: Posed, runs: Sequence[tuple[Configured, Settings]], as_json: bool) -> list[Result]:
+def _run_all(
+    posed: Posed, runs: Sequence[tuple[Configured, Settings]], as_json: bool, trace: str | None
+) -> list[Result]:
     for configured, settings in runs:
-        check_request(posed.problem, configured.algorithm, settings)
-    results = []
+        check_request(posed.problem, configured, settings)
+    results: list[Result] = []
     for configured, settings in runs:
-        results.append(_run_one(posed, configured, settings))
+        results.append(_run_one(posed, configured, settings, bool(trace) and not results))
         if as_json:
-            print_json(results[-1])
+            print_json(results[-1].to_dict())
+        if trace and len(results) == 1:
+            _save_trace(results[0], trace)
     return results
 
 
-def _run_one(posed: Posed, configured: Configured, settings: Settings) -> Result:
+def _run_one(posed: Posed, configured: Configured, settings: Settings, trace: bool) -> Result:
     with showing_progress(f"{configured}: starting") as progress:
 
         def update(nccc: int) -> None:
             progress.text = f"{configured}: {nccc:,} NCCC"
 
-        return run(posed, configured, settings, update)
+        return run(posed, configured, settings, update, trace)
+
+
+def _save_trace(result: Result, path: str) -> None:
+    from dcsptool.report.chart import save_trace
+
+    save_trace(result, path)
+    if result.trace and result.trace.cut:
+        print(
+            f"note: the trace holds the first {len(result.trace.steps):,} steps of a longer run",
+            file=sys.stderr,
+        )
 
 
 def _show(results: Sequence[Result]) -> None:

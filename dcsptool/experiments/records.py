@@ -2,10 +2,12 @@
 
 import hashlib
 import platform
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 import msgspec
 
@@ -13,7 +15,7 @@ from dcsptool.algorithms import Configured
 from dcsptool.formats.native.writing import to_dict
 from dcsptool.model.problem import Problem
 from dcsptool.parameters import Setting
-from dcsptool.result import Result
+from dcsptool.result import Answer, Result
 from dcsptool.settings import Settings
 from dcsptool.version import __version__
 
@@ -25,35 +27,62 @@ class Instance(msgspec.Struct):
     generator: str | None
     file: str | None
     parameters: dict[str, Setting]
+    seed: int | None
     digest: str
+    expected: str | None = None
 
 
 class Provenance(msgspec.Struct):
     versions: dict[str, str]
     cpu: str
     system: str
+    host: str | None = None
+
+    def summary(self) -> str:
+        return f"{self.cpu}, {self.system}; " + ", ".join(
+            f"{name} {version}" for name, version in self.versions.items()
+        )
 
 
 class Record(Result, kw_only=True):
     format: int
     key: str
     """Equal for two runs exactly when one can stand for the other."""
+    slot: str
+    """The run's place in a suite."""
+    repeat: int
     instance: Instance
     settings: Settings
     provenance: Provenance
     finished: str
 
 
+class Brief(Answer, kw_only=True):
+    """What a report reads of a Record."""
+
+    format: int
+    slot: str
+    repeat: int
+    instance: Instance
+    settings: Settings
+    provenance: Provenance
+
+
 def problem_digest(problem: Problem) -> str:
+    return content_digest(to_dict(problem))
+
+
+def content_digest(document: Mapping[str, Any]) -> str:
     """Of the content alone: renaming a problem or its file changes nothing."""
-    content = to_dict(problem)
-    for key in ("name", "description", "generator"):
-        content.pop(key, None)
-    return _digest(content)
+    return _digest(
+        {key: value for key, value in document.items() if key not in ("name", "description", "generator")}
+    )
 
 
-def run_key(digest: str, configured: Configured, settings: Settings) -> str:
-    return _digest([digest, configured.algorithm.name, dict(configured.options), settings])
+def run_key(instance: object, configured: Configured, settings: Settings) -> str:
+    """Defaults are left out, so that a key stays the same when a later release adds a setting."""
+    given = {key: value for key, value in settings.spelled().items() if value != "none"}
+    return _digest([instance, str(configured), given, settings.seed])
 
 
 def _digest(value: object) -> str:

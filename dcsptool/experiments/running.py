@@ -1,86 +1,172 @@
 """Runs a suite, skipping what its folder already holds."""
 
+import logging
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import msgspec
 
-from dcsptool.experiments.instances import Family
-from dcsptool.experiments.records import VERSION, Instance, Record, problem_digest, provenance, run_key
+from dcsptool.experiments.jobs import Job, Workers, local_workers
+from dcsptool.experiments.manifest import manifest_of, write_manifest
+from dcsptool.experiments.plan import Run, Suite, Trial
+from dcsptool.experiments.records import Record, content_digest, run_key
 from dcsptool.experiments.store import Store, opened_store
-from dcsptool.experiments.suite import Suite, load_suite
+from dcsptool.experiments.suite import load_suite
 from dcsptool.files import PathLike
+from dcsptool.formats import save
+from dcsptool.formats.native.writing import to_dict
+from dcsptool.model.problem import Problem
+from dcsptool.parameters import Whole
 from dcsptool.result import disagreement
-from dcsptool.solving import pose, run
+from dcsptool.runtime.process.mailbox import usable_cores
+
+JOBS = Whole("jobs", 1, "Runs at a time.", most=1024)
+DISAGREEMENTS = "disagreements"
+Progress = Callable[[int, str], None]
 
 
 @dataclass
 class Experiment:
     name: str
-    baseline: str
     folder: Path
     records: list[Record] = field(default_factory=list, repr=False)
     """One for each run of the suite, in its order."""
     reused: int = 0
     """How many of them the folder already held."""
     failures: list[str] = field(default_factory=list)
-    """Runs that ended in an error, and instances on which algorithms disagree."""
+    """Runs that ended in an error, and instances on which answers disagree."""
 
 
-def bench(suite: PathLike, out: PathLike | None = None) -> Experiment:
+def bench(
+    suite: PathLike, out: PathLike | None = None, *, jobs: int = 1, retry_failed: bool = False
+) -> Experiment:
     """Run a suite, given by path or shipped name, and store its results in `out` (default: results/NAME)."""
-    return run_suite(load_suite(suite), out)
+    return run_suite(load_suite(suite), out, jobs, retry_failed)
+
+
+def folder_for(suite: Suite, out: PathLike | None) -> Path:
+    return Path("results", re.sub(r"[^\w-]+", "-", suite.name) or "suite") if out is None else Path(out)
 
 
 def run_suite(
-    suite: Suite, out: PathLike | None, progress: Callable[[int, str], None] = lambda _done, _next: None
-) -> Experiment:
-    """`progress` is told, before each run, how many are done and what comes next."""
-    folder = Path("results", re.sub(r"[^\w-]+", "-", suite.name) or "suite") if out is None else Path(out)
-    experiment = Experiment(suite.name, suite.baseline, folder)
-    with opened_store(folder) as store:
-        for family in suite.families:
-            for seed in suite.seeds:
-                place = f"{family.label}, seed {seed}"
-                records = list(_run_instance(suite, family, seed, store, experiment, progress))
-                errors = [f"{each.algorithm}: {each.reason}" for each in records if each.status == "error"]
-                experiment.failures += [
-                    f"{place}: {fault}" for fault in (*errors, disagreement(records)) if fault
-                ]
-    return experiment
-
-
-def _run_instance(
     suite: Suite,
-    family: Family,
-    seed: int,
-    store: Store,
-    experiment: Experiment,
-    progress: Callable[[int, str], None],
-) -> Iterator[Record]:
-    problem, settings = family.problem(seed), replace(suite.settings, seed=seed)
-    generator, file = (family.name, None) if family.file is None else (None, family.name)
-    instance = Instance(family.label, generator, file, dict(family.parameters), problem_digest(problem))
-    for configured in suite.algorithms:
-        key = run_key(instance.digest, configured, settings)
-        if key in store.records:
-            experiment.reused += 1
-        else:
-            progress(len(experiment.records), f"{family.label}, seed {seed}, {configured}")
-            result = run(pose(problem, settings), configured, settings)
-            store.append(
-                Record(
-                    **msgspec.structs.asdict(result),
-                    format=VERSION,
-                    key=key,
-                    instance=instance,
-                    settings=settings,
-                    provenance=provenance(),
-                    finished=datetime.now(UTC).isoformat(timespec="seconds"),
-                )
-            )
-        experiment.records.append(msgspec.structs.replace(store.records[key], instance=instance))
-        yield experiment.records[-1]
+    out: PathLike | None,
+    jobs: int,
+    retry_failed: bool,
+    progress: Progress = lambda _done, _next: None,
+) -> Experiment:
+    """`progress` is told how many runs are done, and what comes next."""
+    folder, jobs = folder_for(suite, out), JOBS.parse(jobs)
+    racing = any(
+        group.settings.runtime == "process" and configured.algorithm.distributed
+        for group in suite.groups
+        for configured in group.algorithms
+    )
+    if jobs > 1 and (racing or jobs > usable_cores()):
+        logging.getLogger("dcsptool").warning(
+            "%d jobs%s share %d cores, which distorts wall times and time-outs",
+            *(jobs, " and their agents" * racing, usable_cores()),
+        )
+    with opened_store(folder) as store:
+        write_manifest(folder, manifest_of(suite))
+        bench = _Bench(suite, store, Experiment(suite.name, folder), retry_failed, progress)
+        with local_workers(jobs) as workers:
+            return bench.run(workers)
+
+
+class _Bench:
+    def __init__(
+        self, suite: Suite, store: Store, experiment: Experiment, retry: bool, progress: Progress
+    ) -> None:
+        self._suite, self._store, self._experiment, self._progress = suite, store, experiment, progress
+        self._failed = {slot for slot, record in store.by_slot.items() if retry and record.status == "error"}
+        self._pending: dict[Future[bytes], Job] = {}
+        self._waiting: dict[str, list[Job]] = {}  # by key: runs that one under way will stand for
+        self._unjudged: list[Trial] = []
+        self._done = 0
+
+    def run(self, workers: Workers) -> Experiment:
+        for trial in self._suite.trials:
+            for job, problem in self._jobs(trial):
+                self._progress(self._done, f"{trial.place}, {job.algorithm}")
+                self._waiting[job.key] = []
+                self._pending[workers.submit(job, problem)] = job
+                while len(self._pending) >= workers.capacity():
+                    self._collect()
+            self._unjudged.append(trial)
+            self._judge_finished()
+        while self._pending:
+            self._collect()
+            self._judge_finished()
+        stored = self._store.by_slot
+        self._experiment.records = [stored[run.slot] for trial in self._suite.trials for run in trial.runs]
+        return self._experiment
+
+    def _is_stored(self, run: Run) -> bool:
+        return run.slot in self._store.by_slot and run.slot not in self._failed
+
+    def _jobs(self, trial: Trial) -> Iterator[tuple[Job, Problem]]:
+        """The runs that no stored result can stand for. The instance is made only if there may be one."""
+        missing = [run for run in trial.runs if not self._is_stored(run)]
+        self._reuse(len(trial.runs) - len(missing))
+        if not missing:
+            return
+        problem = trial.member.family.problem(trial.seed)
+        document = to_dict(problem)
+        encoded, instance = msgspec.msgpack.encode(document), trial.instance(content_digest(document))
+        for run in missing:
+            key = run_key(instance.digest, run.configured, run.settings)
+            job = Job(encoded, run.configured.locator, run.settings, instance, key, run.slot, run.repeat)
+            twin = self._store.by_key.get(key)
+            if key in self._waiting:
+                self._waiting[key].append(job)
+            elif twin is not None and twin.slot not in self._failed:
+                self._copy(twin, job)
+            else:
+                yield job, problem
+
+    def _reuse(self, runs: int) -> None:
+        self._done += runs
+        self._experiment.reused += runs
+
+    def _copy(self, record: Record, job: Job) -> None:
+        """The same run on the same content, which the suite reaches by another name."""
+        if job.slot != record.slot:
+            self._keep(msgspec.structs.replace(record, slot=job.slot, instance=job.instance))
+        self._reuse(1)
+
+    def _keep(self, record: Record) -> None:
+        self._store.append(record)
+        self._failed.discard(record.slot)
+
+    def _collect(self) -> None:
+        for future in wait(self._pending, return_when=FIRST_COMPLETED).done:
+            job = self._pending.pop(future)
+            record = msgspec.json.decode(future.result(), type=Record)
+            self._keep(record)
+            self._done += 1
+            for twin in self._waiting.pop(job.key):
+                self._copy(record, twin)
+
+    def _judge_finished(self) -> None:
+        trials, self._unjudged = self._unjudged, []
+        for trial in trials:
+            if all(map(self._is_stored, trial.runs)):
+                self._judge(trial)
+            else:
+                self._unjudged.append(trial)
+
+    def _judge(self, trial: Trial) -> None:
+        records = [self._store.by_slot[run.slot] for run in trial.runs]
+        faults = [f"{each.algorithm}: {each.reason}" for each in records if each.status == "error"]
+        problem = trial.member.family.problem
+        if conflict := disagreement(records, trial.member.expected):
+            path = self._experiment.folder / DISAGREEMENTS / f"{records[0].instance.digest[:12]}.json"
+            save(problem(trial.seed), path)
+            faults.append(f"{conflict}; the instance is saved as {path}")
+        for fault in faults:
+            self._experiment.failures.append(f"{trial.place}: {fault}")
+            logging.getLogger("dcsptool").error("%s", self._experiment.failures[-1])

@@ -4,59 +4,80 @@ import fcntl
 import logging
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, TypeVar
 
 import msgspec
 
 from dcsptool.errors import InputError
-from dcsptool.experiments.records import VERSION, Record
+from dcsptool.experiments.records import VERSION, Brief, Record
 
 RESULTS = "results.jsonl"
+
+
+Stored = TypeVar("Stored", Record, Brief)
 
 
 class _Versioned(msgspec.Struct):
     format: int
 
 
+def _decode(line: bytes, decoder: msgspec.json.Decoder[Stored], path: Path, number: int) -> Stored:
+    try:
+        with suppress(msgspec.ValidationError):
+            if (record := decoder.decode(line)).format <= VERSION:
+                return record
+        if msgspec.json.decode(line, type=_Versioned).format > VERSION:
+            raise InputError("written by a newer dcsptool; upgrade", source=str(path), line=number)
+        return decoder.decode(line)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise InputError(
+            f"not a stored result ({error}); remove the line", source=str(path), line=number
+        ) from None
+
+
+def _is_torn(line: bytes) -> bool:
+    """Whether a last line without its end is what a killed run, or a crash of the machine, left of a result."""
+    opening, kept = b'{"algorithm":"', line.rstrip(b"\0")
+    try:
+        msgspec.json.decode(line, type=_Versioned)
+    except (msgspec.DecodeError, UnicodeError):
+        return kept[: len(opening)] == opening[: len(kept)]
+    return False
+
+
+def read_results(path: Path, kind: type[Stored]) -> list[Stored]:
+    """In the order written. Needs no lock: a line that is still being written is left out."""
+    decoder = msgspec.json.Decoder(kind)
+    with path.open("rb") as file:
+        lines = ((number, line) for number, line in enumerate(file, 1) if line.strip())
+        return [
+            _decode(line, decoder, path, number)
+            for number, line in lines
+            if line.endswith(b"\n") or not _is_torn(line)
+        ]
+
+
 class Store:
+    """A later line replaces an earlier one for the same run."""
+
     def __init__(self, path: Path, file: BinaryIO) -> None:
         self._path, self._file = path, file
-        self.records: dict[str, Record] = {}
-        file.seek(0)
-        *lines, unfinished = file.read().split(b"\n")
-        for number, line in enumerate(lines, 1):
-            if line.strip():
-                self._take(line, number)
-        if unfinished:
-            self._mend(unfinished, len(lines) + 1)
+        self.by_slot: dict[str, Record] = {}
+        self.by_key: dict[str, Record] = {}
+        for record in read_results(path, Record):
+            self.by_slot[record.slot] = self.by_key[record.key] = record
+        unfinished = path.read_bytes().rpartition(b"\n")[2]
+        if unfinished and _is_torn(unfinished):
+            logging.getLogger("dcsptool").warning("%s: dropped a half-written last line", path)
+            file.truncate(file.seek(0, os.SEEK_END) - len(unfinished))
+        elif unfinished:
+            self._write(b"\n")
 
     def append(self, record: Record) -> None:
         self._write(msgspec.json.encode(record) + b"\n")
-        self.records[record.key] = record
-
-    def _take(self, line: bytes, number: int) -> None:
-        try:
-            if msgspec.json.decode(line, type=_Versioned).format > VERSION:
-                raise InputError("written by a newer dcsptool; upgrade", source=str(self._path), line=number)
-            record = msgspec.json.decode(line, type=Record)
-        except (msgspec.DecodeError, UnicodeError) as error:
-            message = f"not a stored result ({error}); remove the line, or choose another folder with --out"
-            raise InputError(message, source=str(self._path), line=number) from None
-        self.records[record.key] = record
-
-    def _mend(self, unfinished: bytes, number: int) -> None:
-        """A last line without its end is either whole, or what a killed run left of it."""
-        try:
-            self._take(unfinished, number)
-            self._write(b"\n")
-        except InputError:
-            opening = b'{"algorithm":"'
-            if unfinished[: len(opening)] != opening[: len(unfinished)]:
-                raise
-            logging.getLogger("dcsptool").warning("%s: dropped a half-written last line", self._path)
-            self._file.truncate(self._file.tell() - len(unfinished))
+        self.by_slot[record.slot] = self.by_key[record.key] = record
 
     def _write(self, data: bytes) -> None:
         try:
@@ -64,7 +85,8 @@ class Store:
                 data = data[self._file.write(data) :]
             os.fsync(self._file.fileno())
         except OSError as error:
-            raise OSError(error.errno, error.strerror, str(self._path)) from None
+            cure = "the finished runs are kept, and the same command carries on"
+            raise OSError(f"{self._path}: cannot be written: {error.strerror}; {cure}") from None
 
 
 @contextmanager

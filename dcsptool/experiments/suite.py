@@ -1,154 +1,258 @@
-"""A suite file: instances × algorithms × seeds, with limits. It is checked whole before anything runs."""
+"""Reads a suite file. It is checked whole before anything runs."""
 
-import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from dcsptool.algorithms import Configured, configure
-from dcsptool.errors import InputError, within
-from dcsptool.experiments.instances import MAX_RUNS, Family, as_list, read_families
+from dcsptool.errors import InputError, Step, unknown, within
+from dcsptool.experiments import families as sources
+from dcsptool.experiments.families import FILE_KEYS, MAX_RUNS, Family, as_list
+from dcsptool.experiments.plan import Group, Member, Suite
+from dcsptool.experiments.recipes import RESEED, load_recipe, read_recipe
+from dcsptool.experiments.records import problem_digest
+from dcsptool.experiments.shipped import SUITES, locate
 from dcsptool.files import STANDARD_STREAM, PathLike
 from dcsptool.formats.documents import check_version, mapping, opened_document, text
 from dcsptool.formats.source import Source
 from dcsptool.model.limits import require_at_most
-from dcsptool.parameters import SEED, Whole, spelled
+from dcsptool.parameters import Setting, Whole
 from dcsptool.settings import Settings, make_settings
-from dcsptool.solving import check_goal, check_request
+from dcsptool.solving import check_goal, check_request, pose
 
 VERSION = 1
-
-_RUN_KEYS = ("runtime", "delay", "goal", "limit", "agents")  # each after those that it depends on
-_LIMIT_KEYS = ("timeout", "max_checks", "memory")
-_KEYS = ("suite", "name", "description", "instances", "algorithms", "baseline", "seeds", "limits", *_RUN_KEYS)
-_SEED_COUNT = Whole("seeds", 1, "How many seeds, from 1.", most=MAX_RUNS)
-
-
-@dataclass(frozen=True)
-class Suite:
-    name: str
-    description: str
-    families: Sequence[Family]
-    algorithms: Sequence[Configured]
-    baseline: str
-    seeds: Sequence[int]
-    settings: Settings
-
-    @property
-    def runs(self) -> int:
-        return len(self.families) * len(self.seeds) * len(self.algorithms)
-
-
-def shipped_suites() -> dict[str, Path]:
-    package = Path(__file__).parent.parent
-    in_wheel, in_checkout = package / "shipped" / "suites", package.parent / "suites"
-    folder = in_wheel if in_wheel.is_dir() else in_checkout
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+_SETTINGS = (
+    "runtime",
+    "delay",
+    "goal",
+    "limit",
+    "partition",
+    "agents",
+    "encode",
+)  # each after those it needs
+_AXES = ("delay", "agents")
+_LIMITS = ("timeout", "max_checks", "memory")
+RUN_KEYS = ("algorithms", "baseline", "seeds", "repeats", "limits", *_SETTINGS)
+"""Given for the whole suite, or for one entry of its instances."""
+KEYS = ("suite", "name", "description", "instances", *RUN_KEYS)
+_SOURCES = {"generator": ("parameters", "reseed"), "recipe": ("parameters", "reseed"), "files": FILE_KEYS[1:]}
+ENTRY_KEYS = (*_SOURCES, "parameters", "reseed", *FILE_KEYS[1:], "label", "pool", "expect", *RUN_KEYS)
+_REPEATS = Whole("repeats", 1, "Runs of each algorithm on each instance.", most=MAX_RUNS)
+Read = TypeVar("Read")
 
 
 def load_suite(name: PathLike) -> Suite:
     """Read a suite from a path, or by the name of one that ships with dcsptool."""
-    path, shipped = Path(name), shipped_suites()
-    if not path.is_file() and str(name) in shipped:
-        name = path = shipped[str(name)]
-    elif not path.exists() and name != STANDARD_STREAM:
-        raise InputError(
-            f"no such file; the suites that need none are: {', '.join(shipped)}", source=str(name)
-        )
-    with opened_document(Source.open(name)) as document:
-        return _read(document, path)
+    path = Path(located := locate(SUITES, name))
+    source = Source.open(located)
+    with opened_document(source) as document:
+        check_version(mapping(document), "suite", VERSION)
+        document = mapping(document, KEYS, required=["instances"])
+        with within("instances"):
+            entries = as_list(document["instances"])
+        groups: list[Group] = []
+        for position, entry in enumerate(entries):
+            groups += _Entry(document, entry, ("instances", position), path.parent).groups()
+            require_at_most(sum(group.runs for group in groups), MAX_RUNS, "runs")
+        with within("name"):
+            title = text(document.get("name", "suite" if located == STANDARD_STREAM else path.stem))
+        with within("description"):
+            description = text(document.get("description", "")).strip()
+        return Suite(title, description, _told_apart(groups), source.text)
 
 
-def _read(document: Any, path: Path) -> Suite:
-    check_version(mapping(document), "suite", VERSION)
-    document = mapping(document, _KEYS, required=("instances", "algorithms"))
-    settings = _settings(document)
-    with within("algorithms"):
-        algorithms = _algorithms(document["algorithms"], settings)
-    with within("baseline"):
-        baseline = _baseline(document.get("baseline"), algorithms)
-    with within("seeds"):
-        seeds = _seeds(document.get("seeds", 1))
-    with within("instances"):
-        entries = as_list(document["instances"])
-    families: list[Family] = []
-    for position, entry in enumerate(entries):
-        with within("instances", position):
-            added = read_families(entry, path.parent)
-            families += added
-            require_at_most(len(families) * len(seeds) * len(algorithms), MAX_RUNS, "runs")
-            for family in added:
-                problem = family.problem(seeds[0])
-                for configured in algorithms:
-                    check_request(problem, configured.algorithm, settings)
-    with within("name"):
-        name = text(document.get("name", path.stem if path.name != STANDARD_STREAM else "suite"))
-    with within("description"):
-        description = text(document.get("description", "")).strip()
-    return Suite(name, description, _told_apart(families), algorithms, baseline, seeds, settings)
+class _Entry:
+    """One entry of `instances`. What it does not say about its runs comes from the suite."""
 
-
-def _settings(document: Mapping[str, Any]) -> Settings:
-    """Adds one key at a time, so that an error points at its own line."""
-    with within("limits"):
-        limits = mapping(document.get("limits"), _LIMIT_KEYS)
-    places = [((key,), document[key]) for key in _RUN_KEYS if key in document]
-    given: dict[str, object] = {}
-    for path, value in [*places, *((("limits", key), value) for key, value in limits.items())]:
+    def __init__(self, suite: Mapping[str, Any], entry: Any, path: tuple[Step, ...], folder: Path) -> None:
+        self._suite, self._path, self._folder = suite, path, folder
         with within(*path):
-            given[path[-1]] = value
-            make_settings(**given)
-    return make_settings(**given)
+            self._entry = mapping({"files": entry} if isinstance(entry, str) else entry, ENTRY_KEYS)
+            kinds = [kind for kind in _SOURCES if kind in self._entry]
+            if len(kinds) != 1:
+                raise InputError("give exactly one of 'generator', 'recipe' and 'files'")
+            foreign = {key for keys in _SOURCES.values() for key in keys} - set(_SOURCES[kinds[0]])
+            if stray := self._entry.keys() & foreign:
+                raise InputError(f"{min(stray)!r} does not go with {kinds[0]!r}", min(stray))
+
+    def groups(self) -> Iterator[Group]:
+        variants = list(self._variants())
+        if "algorithms" not in self._suite and "algorithms" not in self._entry:
+            raise InputError("the key 'algorithms' is missing")
+        algorithms = self._read("algorithms", lambda entry: _algorithms(entry, variants[0][1]), None)
+        inherited = "algorithms" in self._entry and "baseline" not in self._entry
+        baseline = self._read("baseline", lambda entry: _baseline(entry, algorithms, inherited), None)
+        with within(*self._path):
+            name, families, recipe_seeds = self._families()
+        seeds = self._read("seeds", sources.read_seeds, list(recipe_seeds or [1]))
+        repeats = self._read("repeats", _REPEATS.parse, 1)
+        with within(*self._path):
+            require_at_most(
+                len(families) * len(variants) * len(seeds) * repeats * len(algorithms), MAX_RUNS, "runs"
+            )
+            members = self._members(families, seeds[0], algorithms, [settings for _, settings in variants])
+            rows = self._rows(name, members)
+        for ((title, varied), pooled), (axes, settings) in product(rows.items(), variants):
+            yield Group(title, dict(varied) | axes, pooled, seeds, repeats, algorithms, baseline, settings)
+
+    def _read(self, key: str, read: Callable[[Any], Read], default: Any) -> Read:
+        with within(*(self._path if key in self._entry else ()), key):
+            return read(self._entry.get(key, self._suite.get(key, default)))
+
+    def _variants(self) -> Iterator[tuple[dict[str, Setting], Settings]]:
+        """The settings for each combination of delay and agents. Keys go in one by one, for the error's line."""
+        places: dict[str, tuple[tuple[Step, ...], Any]] = {}
+        for path, level in (((), self._suite), (self._path, self._entry)):
+            places |= {key: ((*path, key), level[key]) for key in _SETTINGS if key in level}
+            with within(*path, "limits"):
+                places |= {
+                    key: ((*path, "limits", key), value)
+                    for key, value in mapping(level.get("limits"), _LIMITS).items()
+                }
+        keys = [key for key in (*_SETTINGS, *_LIMITS) if key in places]
+        choices = []
+        for key in keys:
+            with within(*places[key][0]):
+                choices.append(as_list(places[key][1]) if key in _AXES else [places[key][1]])
+                require_at_most(len(choices[-1]), 1000, "values")
+        for values in product(*choices):
+            given: dict[str, Any] = {}
+            for key, value in zip(keys, values, strict=True):
+                with within(*places[key][0]):
+                    given[key] = value
+                    make_settings(**given)
+            axes = {key: given[key] for key, options in zip(keys, choices, strict=True) if len(options) > 1}
+            yield axes, make_settings(**given)
+
+    def _families(self) -> tuple[str, list[Family], Sequence[int] | None]:
+        entry = self._entry
+        if "files" in entry:
+            return "files", sources.file_families(entry, self._folder), None
+        if "generator" in entry:
+            recipe = read_recipe(entry, "")
+            return recipe.generator, recipe.families(), None
+        with within("recipe"):
+            recipe = load_recipe(text(entry["recipe"]), self._folder)
+        with within("reseed"):
+            reseed = RESEED.parse(entry.get("reseed", recipe.reseed))
+        with within("parameters"):
+            overrides = sources.read_grids(recipe.generator, entry.get("parameters"))
+            grids = sources.overridden(recipe.generator, recipe.grids, overrides)
+            return recipe.name, sources.grid_families(recipe.generator, grids, reseed), recipe.seeds
+
+    def _members(
+        self,
+        families: Sequence[Family],
+        seed: int,
+        algorithms: Sequence[Configured],
+        variants: Sequence[Settings],
+    ) -> list[Member]:
+        """Tries the algorithms' demands on every file, and on an instance for every value of a grid."""
+        with within("expect"):
+            expected = sources.expected_verdicts(self._entry.get("expect"), families)
+        members, tried = [], set[tuple[str, Setting]]()
+        for family, verdict in zip(families, expected, strict=True):
+            digest = None
+            if family.file or not tried or family.varied.items() - tried:
+                tried |= family.parameters.items() | family.varied.items()
+                problem = family.problem(family.seed_for(seed))
+                digest = problem_digest(problem) if family.file else None
+                posed = pose(problem, variants[0]).problem
+                for configured, settings in product(algorithms, variants):
+                    try:
+                        check_request(posed, configured, settings)
+                    except InputError as error:
+                        raise InputError(f"on {family.name}: {error.message}") from None
+            members.append(Member(family, verdict, digest))
+        return members
+
+    def _rows(self, name: str, members: Sequence[Member]) -> dict[tuple[str, tuple[Any, ...]], list[Member]]:
+        """Members that differ only in pooled parameters share a row."""
+        with within("label"):
+            label = text(self._entry["label"]) if "label" in self._entry else None
+        first = members[0].family
+        with within("pool"):
+            pooled = set(map(text, as_list(self._entry["pool"]))) if "pool" in self._entry else set()
+            known = [*first.varied, *["files"] * bool(first.file)]
+            if strange := pooled - {*known, *first.parameters, *sources.letters(first)}:
+                raise InputError(unknown("parameter", min(strange), known))
+        pooled |= {alias for pair in sources.letters(first).items() if pooled & set(pair) for alias in pair}
+        rows: dict[tuple[str, tuple[Any, ...]], list[Member]] = {}
+        for member in members:
+            family = member.family
+            by_file = family.file is not None and "files" not in pooled
+            title = " ".join(filter(None, (label, family.name))) if by_file else label or name
+            rows.setdefault(
+                (title, tuple(item for item in family.varied.items() if item[0] not in pooled)), []
+            ).append(member)
+        return rows
 
 
 def _algorithms(entry: Any, settings: Settings) -> list[Configured]:
     algorithms: dict[str, Configured] = {}
     for position, written in enumerate(as_list(entry)):
         with within(position):
-            if isinstance(written, dict) or ("=" in text(written) and ":" not in written):
-                raise InputError(
-                    'write an algorithm as "name:key=value,key=value", in quotes and without spaces'
-                )
-            configured = configure(text(written))
-            check_goal(configured.algorithm, settings.goal)
+            configured = configure(_spelling(written))
+            check_goal(configured, settings.goal)
             if algorithms.setdefault(str(configured), configured) is not configured:
                 raise InputError(f"{configured} is listed twice")
     return list(algorithms.values())
 
 
-def _baseline(entry: Any, algorithms: Sequence[Configured]) -> str:
+def _spelling(written: Any) -> str:
+    """As on the command line, or as {fc: {order: dom}}."""
+    if (
+        isinstance(written, dict)
+        and len(written) == 1
+        and isinstance(options := next(iter(written.values())), dict)
+    ):
+        return f"{next(iter(written))}:{','.join(f'{key}={value}' for key, value in options.items())}"
+    if isinstance(written, dict) or ("=" in text(written) and ":" not in written):
+        raise InputError('write an algorithm as "name:key=value,key=value", in quotes and without spaces')
+    return text(written)
+
+
+def _baseline(entry: Any, algorithms: Sequence[Configured], inherited: bool) -> str:
     names = [str(configured) for configured in algorithms]
-    if entry is None:
-        return "fc" if "fc" in names else names[0]
-    baseline = str(configure(text(entry)))
-    if baseline not in names:
+    baseline = "fc" if entry is None else str(configure(_spelling(entry)))
+    if baseline not in names and entry is not None and not inherited:
         raise InputError(f"the baseline must be among the algorithms: {', '.join(names)}")
-    return baseline
+    return baseline if baseline in names else names[0]
 
 
-def _seeds(entry: Any) -> list[int]:
-    if isinstance(entry, list):
-        return list(dict.fromkeys(SEED.parse(seed) for seed in as_list(entry)))
-    if bounds := re.fullmatch(r"(\d+) *\.\. *(\d+)", str(entry)):
-        first, last = SEED.parse(bounds[1]), SEED.parse(bounds[2])
-        return list(range(first, first + _SEED_COUNT.parse(last - first + 1)))
-    return list(range(1, _SEED_COUNT.parse(entry) + 1))
+def _told_apart(groups: Sequence[Group]) -> list[Group]:
+    """Where two groups would get one label, spell out what the groups of that name differ in."""
 
+    def traits(group: Group) -> dict[str, Setting]:
+        family, settings = group.members[0].family, group.settings
+        spellings = {
+            name: letter for letter, name in sources.letters(family).items() if letter in group.varied
+        }
+        shared = {
+            spellings.get(name, name): value
+            for name, value in family.parameters.items()
+            if all(member.family.parameters[name] == value for member in group.members)
+        }
+        return shared | {key: value for key, value in settings.spelled().items() if key not in group.varied}
 
-def _told_apart(listed: Sequence[Family]) -> list[Family]:
-    """Drop repeats. Where two entries would get one label, spell out the parameters in which they differ."""
-    families = list({(each.name, *each.parameters.items()): each for each in listed}.values())
-    labels = Counter(family.label for family in families)
-    clashing = {family.name for family in families if labels[family.label] > 1}
-    values: dict[tuple[str, str], set[object]] = {}
-    for family in families:
-        for key, value in family.parameters.items():
-            values.setdefault((family.name, key), set()).add(value)
-
-    def spelled_out(family: Family) -> Family:
-        differing = [item for item in family.parameters.items() if len(values[family.name, item[0]]) > 1]
-        return replace(family, varied=tuple(f"{key}={spelled(value)}" for key, value in differing))
-
-    return [spelled_out(family) if family.name in clashing else family for family in families]
+    labels = Counter(group.label for group in groups)
+    clashing = {group.name for group in groups if labels[group.label] > 1}
+    described = [(group, traits(group) if group.name in clashing else {}) for group in groups]
+    values: dict[tuple[str, str], set[Setting]] = {}
+    for group, found in described:
+        for key, value in found.items():
+            values.setdefault((group.name, key), set()).add(value)
+    told, seen = [], Counter[str]()
+    for group, found in described:
+        varied = {
+            **group.varied,
+            **{key: value for key, value in found.items() if len(values[group.name, key]) > 1},
+        }
+        told.append(replace(group, varied=varied))
+        seen[told[-1].label] += 1
+        if seen[told[-1].label] > 1:
+            told[-1] = replace(told[-1], name=f"{group.name} ({seen[told[-1].label]})")
+    return told

@@ -1,11 +1,15 @@
 """Seeded families of problems. A new one costs a module and a line in GENERATORS."""
 
+import random
+from collections.abc import Mapping
+from contextlib import suppress
+
 from dcsptool.errors import InputError, unknown
 from dcsptool.generators import clustered, coloring, queens, random_binary
 from dcsptool.generators.base import Generator
 from dcsptool.generators.chance import Chance
 from dcsptool.model.problem import Origin, Problem
-from dcsptool.parameters import SEED, settle
+from dcsptool.parameters import SEED, Setting, settle
 
 GENERATORS = {
     generator.name: generator
@@ -24,12 +28,26 @@ def find_generator(name: str) -> Generator:
     return GENERATORS[name]
 
 
+class _FirstDrawError(Exception):
+    pass
+
+
+def check_parameters(generator: str, settings: Mapping[str, Setting]) -> None:
+    """Raise what `generate` would, at little cost: a generator refuses before its first random choice."""
+
+    def stop() -> float:
+        raise _FirstDrawError
+
+    with suppress(_FirstDrawError):
+        GENERATORS[generator].build(Chance(stop), **settings)
+
+
 def generate(generator: str, /, *, seed: int = 0, **parameters: object) -> Problem:
     """A problem of the named family. The same parameters and seed always give the same problem."""
     seed = SEED.parse(seed)
     family = find_generator(generator)
     settings = settle(family.parameters, parameters, generator)
-    draft = family.build(Chance(seed), **settings)
+    draft = family.build(Chance(random.Random(seed).random), **settings)
     return Problem(
         draft.variables,
         draft.constraints,

@@ -1,15 +1,14 @@
 """Seeded random choices that come out the same on every machine and Python version."""
 
 import math
-import random
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 
 class Chance:
     """Built on `random.random` alone: it is the one method whose stream Python promises to keep."""
 
-    def __init__(self, seed: int) -> None:
-        self._uniform = random.Random(seed).random
+    def __init__(self, uniform: Callable[[], float]) -> None:
+        self._uniform = uniform
 
     def below(self, bound: int) -> int:
         return int(self._uniform() * bound)

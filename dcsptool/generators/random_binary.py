@@ -16,6 +16,9 @@ def build(
 ) -> Draft:
     pairs = pair_count(variables)
     check_expected_size(pairs * density, pairs * density * values**2 * tightness)
+    forbidden = _share(tightness, values**2)
+    if plant and model == "B" and _share(density, pairs) and forbidden == values**2:
+        raise InputError("this tightness forbids every pair, so no solution can be planted; lower it")
     names = [f"x{number}" for number in range(1, variables + 1)]
     tables = RandomTables(chance, names, values, plant)
     edges = (
@@ -25,9 +28,6 @@ def build(
     if model == "A":
         constraints = [tables.with_probability(first, second, tightness) for first, second in scopes]
     else:
-        forbidden = _share(tightness, values**2)
-        if plant and scopes and forbidden == values**2:
-            raise InputError("this tightness forbids every pair, so no solution can be planted; lower it")
         constraints = [tables.with_count(first, second, forbidden) for first, second in scopes]
     return Draft(dict.fromkeys(names, integers(1, values)), constraints, planted=tables.planted)
 

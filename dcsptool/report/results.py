@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from rich.table import Table
 from rich.text import Text
 
-from dcsptool.report.estimates import Estimate, ratio
+from dcsptool.report.estimates import Estimate
 from dcsptool.report.style import STATUS_STYLES, counted, duration, labelled, new_table, whole
 from dcsptool.result import Result
 from dcsptool.runtime.agent import Solution
@@ -58,16 +58,18 @@ def comparison_table(results: Sequence[Result]) -> Table:
     table = new_table(["algorithm", "status"], [*figures, f"vs {baseline.algorithm}"])
     for result in results:
         metrics, exact = result.metrics, result.answered
-        nccc = Estimate(metrics.nccc, exact)
-        count = Estimate(result.count or 0, bool(result.complete)).show(whole)
+        nccc = Estimate.of(metrics.nccc, exact)
+        count = Estimate.of(result.count or 0, bool(result.complete)).show(whole)
         table.add_row(
-            result.algorithm,
+            Text(result.algorithm),
             Text(result.status, STATUS_STYLES.get(result.status, "yellow")),
             count if counting else str(result.agents),
             nccc.show(whole),
-            Estimate(metrics.checks, exact).show(whole),
+            Estimate.of(metrics.checks, exact).show(whole),
             whole(metrics.messages),
-            Estimate(metrics.wall_s, exact).show(duration),
-            "" if result is baseline else ratio(Estimate(baseline.metrics.nccc, baseline.answered), nccc),
+            Estimate.of(metrics.wall_s, exact).show(duration),
+            ""
+            if result is baseline
+            else Estimate.of(baseline.metrics.nccc, baseline.answered).over(nccc, 1).show_ratio(),
         )
     return table

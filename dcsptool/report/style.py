@@ -11,12 +11,12 @@ STATUS_STYLES = {"sat": "green", "unsat": "cyan", "error": "bold red"}
 
 
 def new_table(left: list[str], right: list[str]) -> Table:
-    """Columns of text, then columns of figures. Cells fold when narrow: a digit is never cut off."""
+    """Columns of text, then columns of figures. When the screen is narrow, the text folds."""
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for heading in left:
         table.add_column(heading, overflow="fold")
     for heading in right:
-        table.add_column(heading, justify="right", overflow="fold")
+        table.add_column(heading, justify="right", overflow="fold", no_wrap=True)
     return table
 
 
@@ -37,6 +37,14 @@ def three_digits(number: float) -> str:
     if number >= 99.95 or number == 0:
         return whole(number)
     return f"{number:.{max(0, 2 - math.floor(math.log10(float(f'{number:.3g}'))))}f}"
+
+
+def compact(number: float) -> str:
+    """In full below a million, and else in three digits."""
+    for size, prefix in ((1e12, "T"), (1e9, "G"), (1e6, "M")):
+        if number >= size:
+            return three_digits(number / size) + prefix
+    return whole(number)
 
 
 def duration(seconds: float) -> str:

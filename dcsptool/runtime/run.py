@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from dcsptool.runtime.agent import Agent, Solution
 from dcsptool.runtime.meters import Metrics
+from dcsptool.runtime.tracing import Log
 
 Status = Literal["sat", "unsat", "unknown", "timeout", "memout", "error"]
 
@@ -58,6 +59,7 @@ class Outcome(Struct):
     ending: Ending
     metrics: Metrics
     counted: int = 0
+    logs: list[Log] = []
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Observer:
 
     solutions: Callable[[list[Solution]], None] = lambda _: None
     progress: Callable[[int], None] = lambda _: None
+    tracing: bool = False
 
 
 def slice_budget(worked: int, least: int) -> int:

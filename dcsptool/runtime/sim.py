@@ -22,6 +22,7 @@ from dcsptool.runtime.run import (
     crash,
     slice_budget,
 )
+from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
 
 MIN_SLICE = 256
 _POLL_S = 0.05
@@ -31,7 +32,7 @@ _DEADLOCK = Ending(
 
 # An event is (time, serial, seat, sender, message, the sender's NCCC, the sender's seconds).
 # One that carries no message has one of these in place of a sender.
-_START, _WORK, _END = -1, -2, -3
+_START, _WORK, _END = START, WORK, -3
 _Event = tuple[int, int, "_Seat", int, Any, int, float]
 
 
@@ -73,6 +74,7 @@ class _Simulation:
         self._traffic = {kind: [0, 0] for kind in team.agent_class.messages}
         self._process = psutil.Process()
         self._peak_mb = 0.0
+        self._recorder = Recorder(MAX_STEPS) if observer.tracing else None
         self._charged_since = 0.0
         self._observer_wall = self._observer_cpu = 0.0
 
@@ -102,7 +104,12 @@ class _Simulation:
         metrics.logical_time = max((seat.time for seat in clocks), default=0)
         metrics.wall_s, metrics.cpu_s, metrics.startup_s = wall, cpu, started - launched
         metrics.peak_rss_mb = self._peak_mb
-        return Outcome(ending, metrics, sum(reading.counted for reading in readings))
+        return Outcome(
+            ending,
+            metrics,
+            sum(reading.counted for reading in readings),
+            [self._recorder.log] if self._recorder else [],
+        )
 
     def _make_agents(self) -> Ending | None:
         for number, setup in enumerate(self._team.setups):
@@ -120,7 +127,7 @@ class _Simulation:
         encode, draw = msgpack.Encoder().encode, random.Random(seed).random
         least_delay, spread = delay[0], delay[1] - delay[0]
         events: list[_Event] = [(0, seat.number, seat, _START, None, 0, 0.0) for seat in seats]
-        serial = len(events)
+        serial, recorder = len(events), self._recorder
         before = next_poll = perf_counter()
         while events:
             time, _, seat, sender, message, nccc, seconds = heappop(events)
@@ -148,6 +155,9 @@ class _Simulation:
                 now = perf_counter()
                 seat.seconds = seconds = seconds + now - before
                 before = now
+                if recorder:
+                    recorder.record(seat.number, sender, spent, nccc, time, agent.outbox)
+                    before = perf_counter()
                 for receiver, message in agent.outbox:
                     sent = traffic[type(message)]
                     sent[0] += 1

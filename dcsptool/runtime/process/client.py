@@ -88,6 +88,7 @@ def run_processes(team: Team, limits: Limits, observer: Observer) -> Outcome:
         setups=[msgpack.encode(setup) for setup in team.setups],
         needs=list(team.needs),
         limits=limits,
+        tracing=observer.tracing,
     )
     outcome = None
     try:

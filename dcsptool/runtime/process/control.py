@@ -8,6 +8,7 @@ from msgspec import Struct, msgpack
 from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.meters import Reading
 from dcsptool.runtime.run import Ending, Limits, Outcome
+from dcsptool.runtime.tracing import Log
 
 
 class _Control(Struct, array_like=True, tag=True):
@@ -22,6 +23,7 @@ class Job(_Control):
     setups: list[bytes]
     needs: list[str]
     limits: Limits
+    tracing: bool
 
 
 class Cancel(_Control):
@@ -65,6 +67,7 @@ class Report(_Control):
     traffic: dict[str, list[int]]
     cpu_s: float
     peak_rss: int
+    log: Log | None
 
 
 class Done(_Control):

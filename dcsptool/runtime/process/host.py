@@ -15,6 +15,7 @@ from dcsptool.runtime.meters import Reading
 from dcsptool.runtime.process.control import Board, Ended, Job, Line, Published, Ready, Report
 from dcsptool.runtime.process.mailbox import Mailbox
 from dcsptool.runtime.run import MAX_SLICE, Ending, crash, slice_budget
+from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
 
 MIN_SLICE = 4096
 """About as long as a message takes to cross a pipe: listening more often would gain nothing."""
@@ -26,6 +27,7 @@ class Host:
         self._traffic: dict[type[Message], list[int]] = {}
         self._agent = Agent(None)
         self._reading, self._cpu_s = Reading(), 0.0
+        self._recorder = Recorder(max(100, MAX_STEPS // len(job.names))) if job.tracing else None
 
     def run(self, agent_class: type[Agent], gate: int) -> None:
         """Make the agent, wait for `gate` to close, run the agent, and report its meters."""
@@ -42,7 +44,15 @@ class Host:
         except Exception as error:
             self._line.send(Ended(crash(self._job.names[self._number], error), monotonic()))
         traffic = {kind.__name__: sent for kind, sent in self._traffic.items()}
-        self._line.send(Report(self._reading, traffic, self._cpu_s, _peak_rss()))
+        self._line.send(
+            Report(
+                self._reading,
+                traffic,
+                self._cpu_s,
+                _peak_rss(),
+                self._recorder.log if self._recorder else None,
+            )
+        )
 
     def _serve(self, decode: Callable[[bytes], Message]) -> None:
         """One flat loop on local names: its cost per message is the runtime's speed."""
@@ -52,12 +62,15 @@ class Host:
         post, collect, letters = mailbox.post, mailbox.collect, mailbox.letters
         least_slice = MIN_SLICE if agent.messages else MAX_SLICE
         checks = nccc = worked = 0
-        seconds = 0.0
+        seconds, sender, recorder = 0.0, START, self._recorder
         cpu_started = before = process_time()
         try:
             agent.start()
             while True:
                 seconds += process_time() - before
+                if recorder:
+                    spent = agent.checks - checks
+                    recorder.record(number, sender, spent, nccc + spent, seconds, agent.outbox)
                 if agent.checks != checks:
                     posted_nccc[number] = nccc = nccc + agent.checks - checks
                     checks = agent.checks
@@ -85,7 +98,7 @@ class Host:
                     worked = 0
                     agent.receive(sender, decode(payload))
                 else:
-                    budget = slice_budget(worked, least_slice)
+                    sender, budget = WORK, slice_budget(worked, least_slice)
                     worked += budget
                     agent.work(min(budget, most_nccc + 1 - nccc))
         finally:

@@ -32,7 +32,7 @@ def wake(inbox: int) -> None:
         os.write(inbox, _pack(_NOBODY, 0, False, 0, 0.0))
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -46,7 +46,7 @@ class Mailbox:
         self._backlog: dict[int, deque[bytes]] = {}
         self._unfinished: dict[int, list[bytes]] = {}
         self._leftover = b""
-        self._glances = range(_GLANCES if len(outlets) <= _usable_cores() else 0)
+        self._glances = range(_GLANCES if len(outlets) <= usable_cores() else 0)
         self.letters: deque[Letter] = deque()
 
     def post(self, receiver: int, nccc: int, seconds: float, payload: bytes) -> None:

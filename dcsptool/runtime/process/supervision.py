@@ -121,4 +121,9 @@ class Supervision:
         metrics.peak_rss_mb = self._crew.megabytes
         metrics.control_messages = sum(line.messages for line in lines)
         metrics.control_bytes = sum(line.bytes for line in lines)
-        return Outcome(ending, metrics, sum(reading.counted for reading in readings))
+        return Outcome(
+            ending,
+            metrics,
+            sum(reading.counted for reading in readings),
+            [each.log for each in reports.values() if each.log],
+        )

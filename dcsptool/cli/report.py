@@ -1,0 +1,69 @@
+"""dcsptool report"""
+
+import sys
+from typing import Annotated, Any
+
+import typer
+
+from dcsptool.cli.common import show
+from dcsptool.cli.progress import showing_progress
+from dcsptool.files import STANDARD_STREAM
+from dcsptool.report.publishing import make_report, study_view
+from dcsptool.report.statistics import METRIC, METRICS
+
+
+def register(app: typer.Typer) -> None:
+    app.command("report")(command)
+
+
+def _file(help: str, metavar: str = "OUT") -> Any:
+    return typer.Option(metavar=metavar, help=help, rich_help_panel="Files to write")
+
+
+def command(
+    folder: Annotated[
+        str, typer.Argument(metavar="DIR", help="A folder that bench wrote, or is still writing.")
+    ],
+    metric: Annotated[
+        str, typer.Option(metavar="NAME", help=f"What to compare: {', '.join(METRICS)}.")
+    ] = "nccc",
+    baseline: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The algorithm to compare with.", show_default="the suite's"),
+    ] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="KEY,KEY", help="Group by these parameters, and pool the others.")
+    ] = None,
+    x: Annotated[
+        str | None,
+        typer.Option("--x", metavar="KEY", help="The parameter along the figures' horizontal axis."),
+    ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="Include results that the latest suite does not ask for.")
+    ] = False,
+    html: Annotated[str | None, _file("One self-contained page with the tables and figures.")] = None,
+    csv: Annotated[str | None, _file("A row for each run.")] = None,
+    summary_csv: Annotated[str | None, _file("A row for each row of the tables.")] = None,
+    latex: Annotated[str | None, _file("The tables.")] = None,
+    figures: Annotated[str | None, _file("Each figure as SVG, PDF and PNG.", "DIR")] = None,
+) -> None:
+    """Make tables and figures from stored results."""
+    keys = None if by is None else by.replace(",", " ").split()
+    with showing_progress("reporting"):
+        study = make_report(
+            folder,
+            html=html,
+            csv=csv,
+            summary_csv=summary_csv,
+            latex=latex,
+            figures=figures,
+            metric=metric,
+            baseline=baseline,
+            by=keys,
+            x=x,
+            everything=everything,
+        )
+    if STANDARD_STREAM not in (html, csv, summary_csv, latex):
+        show(study_view(study, METRIC.parse(metric), detailed=True))
+    for notice in study.notices():
+        print(f"warning: {notice}", file=sys.stderr)

@@ -1,0 +1,178 @@
+"""Where instances come from: the points of a generator's grid, and files."""
+
+import glob
+import math
+import zlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from dcsptool.errors import InputError, unknown, within
+from dcsptool.formats import load
+from dcsptool.formats.base import COLORS
+from dcsptool.formats.documents import mapping, text
+from dcsptool.generators import GENERATORS, check_parameters, find_generator, generate
+from dcsptool.model.limits import require_at_most
+from dcsptool.model.problem import Problem
+from dcsptool.parameters import SEED, Choice, Setting, Whole, changed, find_parameter, settle
+
+MAX_RUNS = 1_000_000
+FILE_KEYS = ("files", "colors", "format", "hard_cost")
+VERDICT = Choice("expect", "sat", "The known verdict.", choices=("sat", "unsat"))
+_SEED_COUNT = Whole("seeds", 1, "How many seeds, from 1.", most=MAX_RUNS)
+_NOT_PROBLEMS = (".md", ".rst", ".tsv", ".pdf", ".html", ".jsonl")
+
+
+@dataclass(frozen=True)
+class Family:
+    """A point of a grid, or a file. A seed picks one of its instances."""
+
+    name: str
+    """The generator's name, or the file as the suite spells it."""
+    parameters: Mapping[str, Setting]
+    varied: Mapping[str, Setting] = field(compare=False)
+    """The settings that tell it from its neighbours, as they were spelled."""
+    file: Path | None = None
+    reseed: bool = False
+
+    @property
+    def identity(self) -> tuple[Any, ...]:
+        """Without defaults, so that it stays the same when a generator gains a parameter."""
+        given = self.parameters if self.file else changed(GENERATORS[self.name].parameters, self.parameters)
+        return self.name, *sorted(given.items())
+
+    def seed_for(self, seed: int) -> int:
+        """With `reseed`, each point of a grid has its own random stream."""
+        return zlib.crc32(repr((*self.identity, seed)).encode()) if self.reseed else seed
+
+    def problem(self, seed: int) -> Problem:
+        """`seed` comes from `seed_for`."""
+        if self.file is None:
+            return generate(self.name, seed=seed, **self.parameters)
+        return load(self.file, **self.parameters)  # type: ignore[arg-type]
+
+
+def as_list(entry: Any) -> list[Any]:
+    """One value may stand for a list of one."""
+    entries = entry if isinstance(entry, list) else [entry]
+    if not entries:
+        raise InputError("the list is empty; give at least one value")
+    return entries
+
+
+def read_seeds(entry: Any) -> list[int]:
+    """A count, a range or a list."""
+    if isinstance(entry, list):
+        return list(dict.fromkeys(SEED.parse(seed) for seed in as_list(entry)))
+    first, dots, last = str(entry).partition("..")
+    if not dots:
+        return list(range(1, _SEED_COUNT.parse(entry) + 1))
+    return list(
+        range(
+            SEED.parse(first), SEED.parse(first) + _SEED_COUNT.parse(SEED.parse(last) - SEED.parse(first) + 1)
+        )
+    )
+
+
+Grid = dict[str, list[Setting]]
+"""The values of each parameter, under the name or letter that the file uses."""
+
+
+def read_grids(generator: str, entry: Any) -> list[Grid]:
+    """`parameters`: one grid, or a list of them."""
+    parameters, grids = GENERATORS[generator].parameters, []
+    for position, written in enumerate(as_list(entry)):
+        grid: Grid = {}
+        with within(*[position] * isinstance(entry, list)):
+            for key, values in mapping(written).items():
+                with within(key):
+                    parameter = find_parameter(parameters, key, generator)
+                    grid[key] = list(dict.fromkeys(parameter.parse(value) for value in as_list(values)))
+            settle(parameters, {key: values[0] for key, values in grid.items()}, generator)
+        grids.append(grid)
+    return grids
+
+
+def read_generator(entry: Any) -> str:
+    return find_generator(text(entry)).name
+
+
+def overridden(generator: str, grids: Sequence[Grid], overrides: Sequence[Grid]) -> list[Grid]:
+    def name_of(key: str) -> str:
+        return find_parameter(GENERATORS[generator].parameters, key, generator).name
+
+    def merged(grid: Grid, override: Grid) -> Grid:
+        axes = {name_of(key): (key, values) for each in (grid, override) for key, values in each.items()}
+        return dict(axes.values())
+
+    return [merged(grid, override) for grid in grids for override in overrides]
+
+
+def grid_families(generator: str, grids: Sequence[Grid], reseed: bool) -> list[Family]:
+    require_at_most(sum(math.prod(map(len, grid.values())) for grid in grids), MAX_RUNS, "points in a grid")
+    parameters = GENERATORS[generator].parameters
+    points = [dict(zip(grid, values, strict=True)) for grid in grids for values in product(*grid.values())]
+    keys = {key: find_parameter(parameters, key, generator).name for grid in grids for key in grid}
+    settled = [settle(parameters, point, generator) for point in points]
+    varying = {name: key for key, name in keys.items() if len({each[name] for each in settled}) > 1}
+    families = [
+        Family(generator, each, {key: each[name] for name, key in varying.items()}, reseed=reseed)
+        for each in settled
+    ]
+    for family in families:
+        check_parameters(generator, family.parameters)
+    return list({family.identity: family for family in families}.values())
+
+
+def file_families(entry: Mapping[str, Any], folder: Path) -> list[Family]:
+    """Paths are relative to `folder`."""
+    with within("colors"):
+        colors = [COLORS.parse(each) for each in as_list(entry["colors"])] if "colors" in entry else []
+    common: dict[str, Setting] = {key: text(entry[key]) for key in ("format", "hard_cost") if key in entry}
+    options: list[dict[str, Setting]] = [{"colors": each} for each in dict.fromkeys(colors)] or [{}]
+    with within("files"):
+        names = dict.fromkeys(
+            name for pattern in as_list(entry["files"]) for name in _matches(text(pattern), folder)
+        )
+    return [Family(name, common | chosen, chosen, folder / name) for name, chosen in product(names, options)]
+
+
+def _matches(pattern: str, folder: Path) -> list[str]:
+    if (folder / pattern).is_file():
+        return [pattern]
+    whole = (folder / pattern).is_dir()
+    wildcard = f"{glob.escape(pattern.rstrip('/'))}/**" if whole else pattern
+    names = [
+        name for name in glob.glob(wildcard, root_dir=folder, recursive=True) if (folder / name).is_file()
+    ]
+    if whole:
+        names = [
+            name
+            for name in names
+            if not (name.endswith(_NOT_PROBLEMS) or Path(name).stem in ("README", "LICENSE"))
+        ]
+    if not names:
+        raise InputError(f"no file matches {pattern!r}; paths are relative to the suite's folder")
+    return sorted(names)
+
+
+def expected_verdicts(entry: Any, families: Sequence[Family]) -> list[str | None]:
+    """`expect`: one verdict for all, or one for each of some files."""
+    if not isinstance(entry, dict):
+        return [None if entry is None else VERDICT.parse(entry)] * len(families)
+    names = {name for family in families for name in (family.name, Path(family.name).name)}
+    for name, verdict in entry.items():
+        with within(name):
+            if name not in names:
+                raise InputError(unknown("file", name, sorted(names)))
+            VERDICT.parse(verdict)
+    found = (entry.get(family.name, entry.get(Path(family.name).name)) for family in families)
+    return [verdict and VERDICT.parse(verdict) for verdict in found]
+
+
+def letters(family: Family) -> dict[str, str]:
+    """The name of each parameter that has a letter."""
+    parameters = () if family.file else GENERATORS[family.name].parameters
+    return {each.letter: each.name for each in parameters if each.letter}

@@ -1,0 +1,124 @@
+"""One run as a self-contained message, and the places where it can be carried out."""
+
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import NamedTuple
+
+import msgspec
+
+from dcsptool.algorithms import configure
+from dcsptool.errors import InputError
+from dcsptool.experiments.records import VERSION, Instance, Record, provenance
+from dcsptool.formats.native.reading import from_dict
+from dcsptool.model.problem import Problem
+from dcsptool.result import Result
+from dcsptool.runtime.meters import Metrics
+from dcsptool.settings import Settings
+from dcsptool.solving import pose, run
+
+
+class Job(msgspec.Struct):
+    problem: bytes
+    """The native document in MessagePack, so that a worker needs no disk."""
+    algorithm: str
+    settings: Settings
+    instance: Instance
+    key: str
+    slot: str
+    repeat: int
+
+
+def record_of(job: Job, result: Result) -> Record:
+    return Record(
+        **msgspec.structs.asdict(result),
+        format=VERSION,
+        key=job.key,
+        slot=job.slot,
+        repeat=job.repeat,
+        instance=job.instance,
+        settings=job.settings,
+        provenance=provenance(),
+        finished=datetime.now(UTC).isoformat(timespec="seconds"),
+    )
+
+
+def failure_of(job: Job, reason: str) -> Record:
+    settings = job.settings
+    result = Result(
+        algorithm=job.algorithm,
+        agents=0,
+        seed=settings.seed,
+        runtime=settings.runtime,
+        status="error",
+        reason=reason,
+        solution=None,
+        metrics=Metrics(),
+    )
+    return record_of(job, result)
+
+
+@lru_cache(maxsize=1)
+def _decoded(document: bytes) -> Problem:
+    return from_dict(msgspec.msgpack.decode(document))
+
+
+def carry_out(job: Job, problem: Problem | None = None) -> Record:
+    try:
+        posed = pose(problem or _decoded(job.problem), job.settings)
+        return record_of(job, run(posed, configure(job.algorithm), job.settings))
+    except InputError as error:  # this one instance is not of the kind that the algorithm takes
+        return failure_of(job, str(error))
+
+
+def carry_out_encoded(job: bytes) -> bytes:
+    return msgspec.json.encode(carry_out(msgspec.msgpack.decode(job, type=Job)))
+
+
+class Workers(NamedTuple):
+    submit: Callable[[Job, Problem], "Future[bytes]"]
+    """The future gives the record, as JSON."""
+    capacity: Callable[[], int]
+    """How many jobs may be under way."""
+
+
+def _here(job: Job, problem: Problem) -> "Future[bytes]":
+    future: Future[bytes] = Future()
+    future.set_result(msgspec.json.encode(carry_out(job, problem)))
+    return future
+
+
+@contextmanager
+def local_workers(count: int) -> Iterator[Workers]:
+    if count == 1:
+        yield Workers(_here, lambda: 1)
+        return
+    import loky
+
+    pool = loky.ProcessPoolExecutor(count, initializer=_prepare_worker, initargs=(os.getpid(),))
+    try:
+        yield Workers(
+            lambda job, _: pool.submit(carry_out_encoded, msgspec.msgpack.encode(job)), lambda: 2 * count
+        )
+    except loky.BrokenProcessPool:
+        raise ChildProcessError("a worker died; run the same command again to carry on") from None
+    finally:
+        pool.shutdown(kill_workers=True)
+
+
+def _prepare_worker(parent: int) -> None:
+    def die_with_parent() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logging.getLogger("dcsptool").addHandler(logging.NullHandler())
+    threading.Thread(target=die_with_parent, daemon=True).start()

@@ -1,0 +1,67 @@
+"""suite.json: which of a folder's results the latest suite asks for, and how they are grouped.
+
+Results of earlier versions of the suite stay in the folder, for when they apply again.
+"""
+
+from pathlib import Path
+
+import msgspec
+
+from dcsptool.errors import InputError
+from dcsptool.experiments.plan import Suite
+from dcsptool.experiments.records import VERSION
+from dcsptool.files import write_atomically
+from dcsptool.parameters import Setting
+
+MANIFEST = "suite.json"
+
+
+class Row(msgspec.Struct):
+    name: str
+    varied: dict[str, Setting]
+    baseline: str
+    repeats: int
+    slots: dict[str, list[str]]
+    """For each algorithm, by instance and then by repeat."""
+    expected: list[str | None]
+    """By instance."""
+
+
+class Manifest(msgspec.Struct):
+    format: int
+    name: str
+    description: str
+    text: str
+    rows: list[Row]
+
+
+def manifest_of(suite: Suite) -> Manifest:
+    rows = {
+        id(group): Row(group.name, dict(group.varied), group.baseline, group.repeats, {}, [])
+        for group in suite.groups
+    }
+    for trial in suite.trials:
+        row = rows[id(trial.group)]
+        row.expected.append(trial.member.expected)
+        for run in trial.runs:
+            row.slots.setdefault(str(run.configured), []).append(run.slot)
+    return Manifest(VERSION, suite.name, suite.description, suite.text, list(rows.values()))
+
+
+def write_manifest(folder: Path, manifest: Manifest) -> None:
+    path = folder / MANIFEST
+    if read_manifest(folder) != manifest:
+        write_atomically(path, msgspec.json.encode(manifest) + b"\n")
+
+
+def read_manifest(folder: Path) -> Manifest | None:
+    path = folder / MANIFEST
+    if not path.is_file():
+        return None
+    try:
+        manifest = msgspec.json.decode(path.read_bytes(), type=Manifest)
+    except (msgspec.DecodeError, UnicodeError) as error:
+        raise InputError(f"not the plan of a bench ({error}); move it away", source=str(path)) from None
+    if manifest.format > VERSION:
+        raise InputError("written by a newer dcsptool; upgrade", source=str(path))
+    return manifest

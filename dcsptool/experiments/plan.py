@@ -1,0 +1,115 @@
+"""What a suite asks for, down to its single runs."""
+
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from dcsptool.algorithms import Configured
+from dcsptool.experiments.families import Family
+from dcsptool.experiments.records import Instance, run_key
+from dcsptool.parameters import Setting, spelled
+from dcsptool.settings import Settings
+
+
+class Member(NamedTuple):
+    family: Family
+    expected: str | None
+    digest: str | None
+    """Of a file's content."""
+
+
+@dataclass(frozen=True)
+class Group:
+    """The instances that share a row of a table, and how they are solved."""
+
+    name: str
+    varied: Mapping[str, Setting]
+    members: Sequence[Member]
+    seeds: Sequence[int]
+    repeats: int
+    algorithms: Sequence[Configured]
+    baseline: str
+    settings: Settings
+
+    @property
+    def label(self) -> str:
+        return label_of(self.name, self.varied)
+
+    @property
+    def instances(self) -> int:
+        return len(self.members) * len(self.seeds)
+
+    @property
+    def runs(self) -> int:
+        return self.instances * self.repeats * len(self.algorithms)
+
+
+def label_of(name: str, varied: Mapping[str, Setting]) -> str:
+    return " ".join((name, *(f"{key}={spelled(value)}" for key, value in varied.items())))
+
+
+class Run(NamedTuple):
+    configured: Configured
+    settings: Settings
+    repeat: int
+    slot: str
+    """Like the run's key, but from how the instance is made, so it is known without making it."""
+
+
+class Trial(NamedTuple):
+    """One instance and all its runs."""
+
+    group: Group
+    member: Member
+    seed: int
+    runs: Sequence[Run]
+
+    @property
+    def place(self) -> str:
+        family = self.member.family
+        name = family.name if family.file else self.group.name
+        return f"{label_of(name, {**self.group.varied, **family.varied})}, seed {self.seed}"
+
+    def instance(self, digest: str) -> Instance:
+        family = self.member.family
+        generator, file = (family.name, None) if family.file is None else (None, family.name)
+        seed = None if file else self.seed
+        return Instance(
+            self.group.label, generator, file, dict(family.parameters), seed, digest, self.member.expected
+        )
+
+
+@dataclass(frozen=True)
+class Suite:
+    name: str
+    description: str
+    groups: Sequence[Group]
+    text: str
+
+    @property
+    def runs(self) -> int:
+        return sum(group.runs for group in self.groups)
+
+    @cached_property
+    def trials(self) -> list[Trial]:
+        return [trial for group in self.groups for trial in _trials(group)]
+
+
+def _trials(group: Group) -> Iterator[Trial]:
+    for member in group.members:
+        identity = member.family.identity
+        for seed in map(member.family.seed_for, group.seeds):
+            origin = member.digest or (identity, seed)
+            runs = []
+            for repeat in range(group.repeats):
+                run_seed = zlib.crc32(f"{seed}/{repeat}".encode()) if repeat else seed
+                for configured in group.algorithms:
+                    settings = replace(group.settings, seed=run_seed)
+                    if (
+                        not configured.algorithm.distributed
+                    ):  # so that one run serves every partition and delay
+                        settings = replace(settings, agents=None, partition=None, delay=(0, 0))
+                    runs.append(Run(configured, settings, repeat, run_key(origin, configured, settings)))
+            yield Trial(group, member, seed, runs)

@@ -1,0 +1,124 @@
+"""A study as CSV and LaTeX. Names stay text in both."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Mapping, Sequence
+
+from dcsptool.report.sheets import Sheet
+from dcsptool.report.statistics import METRICS, Sample, Samples
+from dcsptool.report.study import Study
+
+_LATEX = {
+    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
+    **{sign: f"{{{sign}}}" for sign in "[]*"},  # after \\, these would be taken as its options
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "×": r"$\times$",
+    "∞": r"$\infty$",
+    "\n": " ",
+}
+
+
+def _csv(rows: Sequence[Mapping[str, object]]) -> str:
+    def cell(value: object) -> object:
+        """A spreadsheet would run text that starts like a formula."""
+        return f"'{value}" if isinstance(value, str) and value.lstrip(" ")[:1] in tuple("=+-@\t\r") else value
+
+    text, columns = (
+        io.StringIO(),
+        list(dict.fromkeys(key for keys in dict.fromkeys(map(tuple, rows)) for key in keys)),
+    )
+    csv.writer(text, lineterminator="\n").writerows(
+        [columns, *([cell(row.get(key)) for key in columns] for row in rows)]
+    )
+    return text.getvalue()
+
+
+def runs_csv(study: Study) -> str:
+    """A row for each run."""
+    labels = {id(group): group.label for group in study.groups}
+    return _csv(
+        [
+            {
+                "instances": labels[id(group)],
+                "algorithm": run.algorithm,
+                "status": run.status,
+                "finished": run.answered,
+                "count": run.count,
+                "cost": run.cost,
+                "agents": run.agents,
+                **{metric: getattr(run.metrics, metric) for metric in METRICS},
+                "runtime": run.runtime,
+                "seed": run.seed,
+                "repeat": run.repeat,
+                "source": run.instance.generator or run.instance.file,
+                "instance_seed": run.instance.seed,
+                "digest": run.instance.digest,
+                **run.instance.parameters,
+            }
+            for group, run in study.all_runs()
+        ]
+    )
+
+
+def summary_csv(samples: Samples, metric: str) -> str:
+    """A row for each group and algorithm. A bound that is infinite is left empty."""
+    return _csv([_summary_row(sample, metric) for row in samples for sample in row])
+
+
+def _summary_row(sample: Sample, metric: str) -> dict[str, object]:
+    row: dict[str, object] = {
+        "instances": sample.group.label,
+        "algorithm": sample.algorithm,
+        "runs": len(sample.runs),
+    }
+    row |= {"solved": sample.solved, "timeouts": sample.timeouts, "failed": sample.failed}
+    paired = sample.paired(metric)
+    bounds = {f"median_{each}": sample.median(each) for each in (metric, "nccc", "messages", "wall_s")}
+    bounds |= {f"interval_{metric}": sample.interval(metric), "ratio": paired.ratio if paired else None}
+    for name, estimate in bounds.items():
+        low, high = estimate or (None, math.inf)
+        row |= {f"{name}_low": low, f"{name}_high": None if math.isinf(high) else high}
+    row |= {
+        "baseline": sample.group.baseline,
+        **{key: getattr(paired, key, None) for key in ("wins", "losses", "p")},
+    }
+    return row | {f"par2_{each}": sample.par2.get(each) for each in ("wall_s", "nccc")}
+
+
+def _escaped(text: str) -> str:
+    return "".join(_LATEX.get(sign, sign) for sign in text)
+
+
+def latex(study: Study, sheets: Iterable[Sheet]) -> str:
+    lines = [
+        r"% Needs \usepackage{booktabs,longtable}",
+        r"\begingroup\footnotesize\setlength{\tabcolsep}{4pt}",
+    ]
+    for sheet in sheets:
+        caption = " ".join(
+            [f"{study.name}.", sheet.key, *(f"{each.capitalize()}." for each in study.notices())]
+        )
+        heading = (
+            r"\toprule " + " & ".join(map(_escaped, ["instances", "algorithm", *sheet.headings])) + r" \\"
+        )
+        lines += [
+            rf"\begin{{longtable}}{{ll{'r' * len(sheet.headings)}}}",
+            rf"\caption{{{_escaped(caption)}}} \\",
+            rf"{heading} \endfirsthead",
+            rf"{heading} \midrule \endhead",
+        ]
+        for label, rows in sheet.groups:
+            lines.append(r"\midrule")
+            words = label.split(" ", len(rows) - 1)
+            for word, cells in zip(words + [""] * len(rows), rows, strict=False):
+                lines.append(" & ".join(_escaped(cell.strip()) for cell in (word, *cells)) + r" \\")
+        lines += [r"\bottomrule", r"\end{longtable}", ""]
+    return "\n".join([*lines, "\\endgroup\n"])

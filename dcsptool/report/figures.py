@@ -1,0 +1,235 @@
+"""The figures of a study."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from dcsptool.errors import InputError, unknown
+from dcsptool.parameters import spelled
+from dcsptool.report.canvas import COLORS, new_figure, plain, styled
+from dcsptool.report.statistics import METRICS, Sample, Samples, spent
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MARKERS = "osDvPX<>hp"
+_MOST_PANELS, _MOST_FAMILIES, _MOST_VECTOR_POINTS = 12, 8, 3000
+_WIDTH = 6.8  # inches: the text of a page
+
+
+class Picture(NamedTuple):
+    name: str
+    caption: str
+    figure: "Figure"
+
+
+def pictures(samples: Samples, metric: str, x: str | None = None) -> list[Picture]:
+    flat = [sample for row in samples for sample in row]
+    numeric = {
+        key for sample in flat for key, value in sample.group.varied.items() if type(value) in (int, float)
+    }
+    if x is not None and x not in numeric:
+        raise InputError(unknown("varied number", x, sorted(numeric)))
+    with styled():
+        drawer = _Drawer(flat, metric)
+        return [*drawer.curves(x), *drawer.cactus(), *drawer.scatter()]
+
+
+def _title(metric: str) -> str:
+    title, _, _, unit = METRICS[metric]
+    return f"{title} ({unit})" if unit else title
+
+
+class _Drawer:
+    def __init__(self, samples: Sequence[Sample], metric: str) -> None:
+        self._samples, self._metric = samples, metric
+        names = dict.fromkeys(sample.algorithm for sample in samples)
+        self._looks = {
+            name: {
+                "color": COLORS[at % len(COLORS)],
+                "marker": _MARKERS[(at + at // len(COLORS)) % len(_MARKERS)],
+            }
+            for at, name in enumerate(names)
+        }
+
+    def curves(self, chosen: str | None) -> Iterator[Picture]:
+        families: dict[str, list[Sample]] = {}
+        for sample in self._samples:
+            if any(type(value) in (int, float) for value in sample.group.varied.values()):
+                families.setdefault(sample.group.name, []).append(sample)
+        for number, (name, samples) in enumerate(list(families.items())[:_MOST_FAMILIES], 1):
+            values: dict[str, set[object]] = {}
+            for sample in samples:
+                for key, value in sample.group.varied.items():
+                    if type(value) in (int, float):
+                        values.setdefault(key, set()).add(value)
+            x = chosen if chosen in values else max(values, key=lambda key: len(values[key]))
+            if len(values[x]) < 2:
+                continue
+            samples = [sample for sample in samples if x in sample.group.varied]
+            stem = re.sub(r"[^\w-]+", "-", name, flags=re.ASCII).strip("-") or str(number)
+            for metric in dict.fromkeys((self._metric, "messages", "wall_s")):
+                shown = [
+                    each
+                    for each in samples
+                    if (found := each.median(metric)) and (found.low or metric != "messages")
+                ]
+                if shown:
+                    figure, cut = self._panels(shown, x, _title(metric), _median_curve(metric))
+                    caption = (
+                        f"{name}: median {METRICS[metric].title} against {x}, with bootstrap 95% intervals. An open "
+                        f"mark is a lower bound, set by cut-off runs; a dotted bar has no known upper end.{cut}"
+                    )
+                    yield Picture(f"{stem}-{metric}", caption, figure)
+            figure, cut = self._panels(samples, x, "time-outs (% of runs)", _timeout_curve)
+            yield Picture(
+                f"{stem}-timeouts",
+                f"{name}: the share of runs that reached a limit on time or checks.{cut}",
+                figure,
+            )
+
+    def _grid(self, count: int, **shared: Any) -> tuple["Figure", list[Any]]:
+        columns = 2 if count == 4 else min(count, 3)
+        rows = math.ceil(count / columns)
+        figure = new_figure(_WIDTH if columns > 1 else 4.6, 0.7 + rows * (2.2 if columns > 1 else 2.7))
+        panels = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+        for spare in panels[count:]:
+            spare.remove()
+        return figure, panels[:count]
+
+    def _legend(self, figure: "Figure", names: Sequence[str]) -> None:
+        from matplotlib.lines import Line2D
+
+        handles = [Line2D([], [], **self._looks[name]) for name in names]  # type: ignore[arg-type]
+        fitting = int(figure.get_figwidth() * 13 // (max(map(len, names)) + 7))
+        figure.legend(
+            handles,
+            list(map(plain, names)),
+            loc="outside upper center",
+            ncols=max(1, min(len(names), fitting)),
+        )
+
+    def _panels(
+        self, samples: Sequence[Sample], x: str, y_title: str, draw: "_Curve"
+    ) -> tuple["Figure", str]:
+        from matplotlib.transforms import ScaledTranslation
+
+        panels: dict[str, dict[str, list[Sample]]] = {}
+        for sample in sorted(samples, key=lambda each: float(each.group.varied[x])):
+            title = ", ".join(
+                f"{key} = {spelled(value)}" for key, value in sample.group.varied.items() if key != x
+            )
+            panels.setdefault(title, {}).setdefault(sample.algorithm, []).append(sample)
+        figure, axes = self._grid(min(len(panels), _MOST_PANELS), sharey=True)
+        for axis, (title, curves) in zip(axes, panels.items(), strict=False):
+            positions = sorted({float(each.group.varied[x]) for curve in curves.values() for each in curve})
+            if positions[0] > 0 and positions[-1] / positions[0] >= 30:
+                axis.set_xscale("log")
+            if len(positions) <= 7:
+                axis.set_xticks(positions, [f"{each:g}" for each in positions])
+                axis.tick_params(axis="x", which="minor", bottom=False, labelbottom=False)
+            for at, (name, curve) in enumerate(curves.items()):
+                shift = (at - (len(curves) - 1) / 2) * min(2.2, 12 / len(curves)) / 72  # keeps the bars apart
+                first_new = len(axis.lines), len(axis.collections)
+                draw(
+                    axis, np.array([float(each.group.varied[x]) for each in curve]), curve, self._looks[name]
+                )
+                for artist in (*axis.lines[first_new[0] :], *axis.collections[first_new[1] :]):
+                    artist.set_transform(axis.transData + ScaledTranslation(shift, 0, figure.dpi_scale_trans))
+            axis.set(title=plain(title, 60), xlabel=plain(x))
+            if axis.get_subplotspec().is_first_col():
+                axis.set_ylabel(y_title)
+        present = {sample.algorithm for sample in samples}
+        self._legend(figure, [name for name in self._looks if name in present])
+        return figure, f" The first {_MOST_PANELS} of {len(panels)} panels." * (len(panels) > _MOST_PANELS)
+
+    def cactus(self) -> Iterator[Picture]:
+        costs: dict[str, list[float]] = {}
+        for sample in self._samples:
+            figures = (spent(run, self._metric) for run in sample.runs if run.answered)
+            costs.setdefault(sample.algorithm, []).extend(
+                max(each.low, METRICS[self._metric].floor) for each in figures if each
+            )
+        if not any(costs.values()):
+            return
+        figure, (axis,) = self._grid(1)
+        for name, found in costs.items():
+            axis.plot(
+                np.arange(1, len(found) + 1),
+                sorted(found),
+                markevery=[len(found) - 1] if found else [],
+                **self._looks[name],
+            )
+        axis.set(yscale="log", xlabel="runs solved", ylabel=_title(self._metric), xlim=(0, None))
+        axis.xaxis.get_major_locator().set_params(integer=True)
+        self._legend(figure, list(costs))
+        caption = f"Runs solved within a given {METRICS[self._metric].title}. Further right is better."
+        yield Picture(f"cactus-{self._metric}", caption, figure)
+
+    def scatter(self) -> Iterator[Picture]:
+        duels: dict[tuple[str, str], list[Any]] = {}
+        for sample in self._samples:
+            if pairs := sample.pairs(self._metric):
+                duels.setdefault((sample.group.baseline, sample.algorithm), []).extend(
+                    (*one, *other) for one, other in pairs
+                )
+        if not duels:
+            return
+        figure, axes = self._grid(min(len(duels), _MOST_PANELS))
+        for axis, ((baseline, name), pairs) in zip(axes, duels.items(), strict=False):
+            points = np.maximum(np.array(pairs, float), METRICS[self._metric].floor)
+            exact, color = np.isfinite(points).all(axis=1), self._looks[name]["color"]
+            span = points[:, ::2].min() / 2, points[:, ::2].max() * 2
+            axis.plot(span, span, color="#888888", linewidth=0.8)
+            many = len(points) > _MOST_VECTOR_POINTS
+            look = {"linestyle": "", "markersize": 2.5 if len(points) > 300 else 4, "rasterized": many}
+            axis.plot(*points[exact, ::2].T, marker="o", color=color, alpha=0.55, markeredgewidth=0, **look)
+            axis.plot(*points[~exact, ::2].T, marker="x", color="black", markeredgewidth=0.6, **look)
+            axis.set(
+                xscale="log",
+                yscale="log",
+                xlim=span,
+                ylim=span,
+                aspect="equal",
+                xlabel=plain(baseline),
+                ylabel=plain(name, 28),
+            )
+        figure.suptitle(f"{_title(self._metric)} on each instance", fontsize=9)
+        caption = "Below the diagonal, an algorithm needed less than the baseline. A cross has a cut-off run."
+        yield Picture(f"scatter-{self._metric}", caption, figure)
+
+
+_Curve = Callable[[Any, Any, Sequence[Sample], dict[str, str]], None]
+
+
+def _median_curve(metric: str) -> _Curve:
+    def draw(axis: Any, positions: Any, samples: Sequence[Sample], look: dict[str, str]) -> None:
+        figures = np.array(
+            [[each.median(metric), each.interval(metric)] for each in samples], np.float64
+        ).reshape(-1, 4)
+        median, most, low, high = np.maximum(figures, METRICS[metric].floor).T
+        bounded, color = np.isfinite(high), look["color"]
+        axis.set_yscale("log")
+        axis.plot(positions, median, color=color)
+        axis.vlines(positions, low, np.where(bounded, high, median), color=color, linewidth=0.9, alpha=0.7)
+        axis.vlines(
+            positions[~bounded],
+            median[~bounded],
+            3 * median[~bounded],
+            color=color,
+            linewidth=0.9,
+            linestyle=":",
+        )
+        for chosen, face in ((median == most, color), (median != most, "white")):
+            axis.plot(positions[chosen], median[chosen], linestyle="", markerfacecolor=face, **look)
+
+    return draw
+
+
+def _timeout_curve(axis: Any, positions: Any, samples: Sequence[Sample], look: dict[str, str]) -> None:
+    shares = [100 * each.timeouts / len(each.runs) for each in samples]
+    axis.plot(positions, shares, clip_on=False, **look)
+    axis.set_ylim(0, max(10, axis.get_ylim()[1], min(100, 1.1 * max(shares))))

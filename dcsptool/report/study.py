@@ -1,0 +1,165 @@
+"""A result folder, arranged for reporting: groups of instances, and each algorithm's runs on them."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from dcsptool.errors import InputError, unknown
+from dcsptool.experiments.manifest import Manifest, read_manifest
+from dcsptool.experiments.plan import label_of
+from dcsptool.experiments.records import Brief
+from dcsptool.experiments.store import RESULTS, read_results
+from dcsptool.files import PathLike, collector_paused
+from dcsptool.generators import GENERATORS
+from dcsptool.parameters import Setting
+from dcsptool.result import disagreement
+
+Unit = tuple[object, ...]
+"""An instance under one setting. Runs are paired by it, and repeats on it count as one sample."""
+
+
+@dataclass
+class Group:
+    name: str
+    varied: dict[str, Setting]
+    baseline: str
+    runs: dict[str, dict[Unit, list[Brief]]] = field(default_factory=dict)
+
+    @property
+    def label(self) -> str:
+        return label_of(self.name, self.varied)
+
+    def add(self, unit: Unit, run: Brief) -> None:
+        self.runs.setdefault(run.algorithm, {}).setdefault(unit, []).append(run)
+
+
+@dataclass
+class Study:
+    name: str
+    description: str
+    suite_text: str
+    groups: list[Group]
+    missing: int = 0
+    """Runs of the suite that are not done yet."""
+    unused: int = 0
+    """Stored results that the suite no longer asks for."""
+
+    @property
+    def algorithms(self) -> list[str]:
+        return list(dict.fromkeys(name for group in self.groups for name in group.runs))
+
+    def all_runs(self) -> list[tuple[Group, Brief]]:
+        return [
+            (group, run)
+            for group in self.groups
+            for units in group.runs.values()
+            for runs in units.values()
+            for run in runs
+        ]
+
+    def notices(self) -> list[str]:
+        """What a reader of the tables must know."""
+        by_instance: dict[str, list[Brief]] = {}
+        for _, run in self.all_runs():
+            by_instance.setdefault(run.instance.digest, []).append(run)
+        found = [f"partial: {self.missing:,} run(s) of the suite are not done yet"] * bool(self.missing)
+        for runs in by_instance.values():
+            instance = runs[0].instance
+            if conflict := disagreement(runs, instance.expected):
+                found.append(f"{instance.label}, seed {runs[0].seed}: {conflict}")
+        return found
+
+
+def load_study(
+    path: PathLike, by: Sequence[str] | None = None, baseline: str | None = None, everything: bool = False
+) -> Study:
+    """With `everything`, also the results that the folder's latest suite does not ask for."""
+    file = Path(path) if Path(path).is_file() else Path(path, RESULTS)
+    if not file.is_file():
+        raise InputError(f"there is no {RESULTS} here; give the folder that bench wrote", source=str(path))
+    with collector_paused():
+        stored = {run.slot: run for run in read_results(file, Brief)}
+        manifest = read_manifest(file.parent) if file.name == RESULTS else None
+        study = (
+            _as_stored(list(stored.values()), file.parent.resolve().name)
+            if everything or not manifest
+            else _as_planned(stored, manifest)
+        )
+        if not study.groups:
+            raise InputError("there are no results yet", source=str(path))
+        if by is not None:
+            study.groups = _regrouped(study.groups, by)
+    if baseline is not None and baseline not in study.algorithms:
+        raise InputError(unknown("baseline", baseline, study.algorithms))
+    for group in study.groups:
+        group.baseline = baseline or group.baseline
+    if study.unused:
+        logging.getLogger("dcsptool").info(
+            "%d result(s) of earlier suites are left out; see report --all", study.unused
+        )
+    return study
+
+
+def _as_planned(stored: dict[str, Brief], manifest: Manifest) -> Study:
+    study, used = Study(manifest.name, manifest.description, manifest.text, []), set()
+    for number, row in enumerate(manifest.rows):
+        group = Group(row.name, row.varied, row.baseline)
+        for slots in row.slots.values():
+            used.update(slots)
+            for position, slot in enumerate(slots):
+                if slot in stored:
+                    stored[slot].instance.expected = row.expected[position // row.repeats]
+                    group.add((number, position // row.repeats), stored[slot])
+                else:
+                    study.missing += 1
+        if group.runs:
+            study.groups.append(group)
+    study.unused = len(stored.keys() - used)
+    return study
+
+
+def _as_stored(runs: Sequence[Brief], name: str) -> Study:
+    """Runs under different settings never share a row."""
+    spelled = [run.settings.spelled() for run in runs]
+    differing = (
+        [key for key in spelled[0] if any(each[key] != spelled[0][key] for each in spelled)] if runs else []
+    )
+    groups: dict[tuple[object, ...], Group] = {}
+    for run, settings in zip(runs, spelled, strict=True):
+        instance = run.instance
+        varied = {key: settings[key] for key in differing if f" {key}=" not in instance.label}
+        identity = (instance.label, *varied.values())
+        if identity not in groups:
+            groups[identity] = Group(instance.label, varied, run.algorithm)
+        if run.algorithm == "fc":
+            groups[identity].baseline = "fc"
+        groups[identity].add((*identity, instance.digest, run.seed), run)
+    return Study(name, "", "", list(groups.values()))
+
+
+def _regrouped(groups: Sequence[Group], keys: Sequence[str]) -> list[Group]:
+    merged: dict[tuple[object, ...], Group] = {}
+    known: dict[str, None] = {}
+    for group in groups:
+        for units in group.runs.values():
+            for unit, runs in units.items():
+                instance = runs[0].instance
+                generator = GENERATORS.get(instance.generator or "")
+                letters = (
+                    {each.letter: each.name for each in generator.parameters if each.letter}
+                    if generator
+                    else {}
+                )
+                values = instance.parameters | group.varied
+                values |= {letter: values[name] for letter, name in letters.items() if name in values}
+                known |= dict.fromkeys(values)
+                varied = {key: values[key] for key in keys if key in values}
+                name = "files" if instance.file else group.name
+                target = merged.setdefault((name, *varied.items()), Group(name, varied, group.baseline))
+                for run in runs:
+                    target.add(unit, run)
+    for key in keys:
+        if key not in known:
+            raise InputError(unknown("parameter", key, known))
+    return list(merged.values())

@@ -1,0 +1,132 @@
+"""A record of what each agent did, step by step."""
+
+from collections import deque
+from collections.abc import Sequence
+from typing import Any
+
+import msgspec
+
+from dcsptool.runtime.agent import Message
+
+MAX_STEPS = 20_000
+START, WORK = -1, -2
+"""In place of a sender, for the steps that take no message."""
+_LONGEST_FIELD = 2000
+
+
+class Sent(msgspec.Struct):
+    receiver: int
+    type: str
+    content: dict[str, Any]
+
+
+class Step(msgspec.Struct):
+    """Slices of work that follow each other without a message are one step."""
+
+    agent: int
+    sender: int
+    checks: int
+    nccc: int
+    time: float
+    sent: list[Sent]
+    cause: tuple[int, int] | None = None
+    """The step that sent the message which this one takes, and its place among those sent."""
+    critical: bool = False
+
+
+class Log(msgspec.Struct):
+    steps: list[Step] = []
+    cut: bool = False
+
+
+class Recorder:
+    def __init__(self, most: int) -> None:
+        self.log, self._most = Log(), most
+        self._last: dict[int, Step] = {}
+
+    def record(
+        self,
+        agent: int,
+        sender: int,
+        checks: int,
+        nccc: int,
+        time: float,
+        outbox: Sequence[tuple[int, Message]],
+    ) -> None:
+        if self.log.cut:
+            return
+        step = self._last.get(agent)
+        if step is None or sender != WORK or step.sent:
+            self.log.cut = len(self.log.steps) == self._most
+            if self.log.cut:
+                return
+            step = self._last[agent] = Step(agent, sender, 0, 0, 0, [])
+            self.log.steps.append(step)
+        step.checks, step.nccc, step.time = step.checks + checks, nccc, time
+        step.sent = [
+            Sent(receiver, type(message).__name__, _content(message)) for receiver, message in outbox
+        ]
+
+
+def _content(message: Message) -> dict[str, Any]:
+    fields = {name: msgspec.json.encode(value) for name, value in msgspec.structs.asdict(message).items()}
+    return {
+        name: f"({len(data):,} bytes)"
+        if len(data) > _LONGEST_FIELD or isinstance(getattr(message, name), bytes)
+        else msgspec.json.decode(data)
+        for name, data in fields.items()
+    }
+
+
+class Trace(msgspec.Struct):
+    agents: list[str]
+    steps: list[Step]
+    """Each comes after its cause, and after its agent's earlier steps."""
+    cut: bool
+    """The run went on after the last step here."""
+
+
+def assemble(agents: Sequence[str], logs: Sequence[Log], decider: int | None) -> Trace:
+    """Match each message to the step that took it, which channels without overtaking make possible."""
+    waiting: dict[int, deque[Step]] = {}
+    for log in logs:
+        for step in log.steps:
+            waiting.setdefault(step.agent, deque()).append(step)
+    channels: dict[tuple[int, int], deque[tuple[int, int]]] = {}
+    steps: list[Step] = []
+    ready = deque(waiting)
+    while ready:
+        agent = ready.popleft()
+        if not waiting.get(agent):
+            continue
+        step = waiting[agent][0]
+        if step.sender >= 0:
+            if not channels.get((step.sender, agent)):
+                continue
+            step.cause = channels[step.sender, agent].popleft()
+        for place, sent in enumerate(step.sent):
+            channels.setdefault((agent, sent.receiver), deque()).append((len(steps), place))
+            ready.append(sent.receiver)
+        steps.append(waiting[agent].popleft())
+        ready.append(agent)
+    trace = Trace(list(agents), steps, any(log.cut for log in logs) or any(waiting.values()))
+    _mark_critical_path(steps, None if trace.cut else decider)
+    return trace
+
+
+def _mark_critical_path(steps: Sequence[Step], decider: int | None) -> None:
+    """The chain of steps whose checks add up to the NCCC."""
+    last: dict[int, int] = {}
+    before: list[int | None] = []
+    for number, step in enumerate(steps):
+        by_message = step.cause is not None and steps[step.cause[0]].nccc == step.nccc - step.checks
+        before.append(step.cause[0] if step.cause and by_message else last.get(step.agent))
+        last[step.agent] = number
+    at = (
+        last.get(decider)
+        if decider is not None
+        else max(last.values(), key=lambda each: (steps[each].nccc, each), default=None)
+    )
+    while at is not None:
+        steps[at].critical = True
+        at = before[at]

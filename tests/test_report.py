@@ -1,0 +1,172 @@
+import csv
+import json
+import math
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import dcsptool
+from dcsptool.report.estimates import Estimate, median, median_interval, sign_test
+from dcsptool.report.statistics import samples_of
+from dcsptool.runtime import sim
+
+HOSTILE = r"=1+1[bold]<b>$\frac{_%&"
+SUITE = f"""
+name: '{HOSTILE}'
+instances:
+  - {{generator: clustered, parameters: {{n: [6, 8, 10], c: [0.2, 0.8]}}, label: '{HOSTILE}'}}
+algorithms: [dts, fc, bt]
+seeds: 7
+runtime: sim
+limits: {{max_checks: 2000}}
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("study")
+    (folder / "s.yaml").write_text(SUITE)
+    dcsptool.bench(folder / "s.yaml", folder)
+    return folder
+
+
+def done(value):
+    return Estimate.of(value, True)
+
+
+def cut(value):
+    return Estimate.of(value, False)
+
+
+def test_a_median_is_exact_only_if_the_cut_off_runs_cannot_move_it():
+    assert median([done(1), done(2), cut(9)]) == done(2)
+    assert median([cut(1), done(2), done(9)]) == Estimate(2, 9)
+    ratios = [
+        cut(100).over(done(4), 1),
+        done(4).over(cut(100), 1),
+        cut(100).over(cut(4), 1),
+        done(0).over(done(0), 1),
+    ]
+    assert [each.show_ratio() for each in ratios] == ["≥25.0×", "≤0.0400×", "?", "1.00×"]
+
+
+@pytest.mark.parametrize("size", [40, 41, 400])
+def test_the_interval_is_that_of_a_plain_bootstrap(size):
+    chance = np.random.default_rng(size)
+    values = np.arange(size)
+    plain = np.percentile(np.median(chance.choice(values, (20_000, size)), axis=1), [2.5, 97.5])
+    assert median_interval(list(map(done, values))) == pytest.approx(plain, abs=1 + size / 200)
+    assert math.isinf(median_interval([*map(done, range(size)), *[cut(size)] * (size - 2)]).high)
+
+
+def test_the_sign_test():
+    assert [sign_test(*score) for score in ((7, 0), (2, 8), (0, 0), (5, 5))] == pytest.approx(
+        [2 / 128, 112 / 1024, 1, 1]
+    )
+
+
+def test_figures_are_those_of_the_stored_runs(folder):
+    records = [json.loads(line) for line in (folder / "results.jsonl").read_text().splitlines()]
+    mine = [each for each in records if each["instance"]["label"].endswith("n=10 c=0.8")]
+    cost = {
+        name: [
+            each["metrics"]["nccc"] if each["status"] != "timeout" else math.inf
+            for each in mine
+            if each["algorithm"] == name
+        ]
+        for name in ("dts", "fc")
+    }
+    dts = samples_of(dcsptool.make_report(folder))[-1][0]
+    assert 0 < dts.timeouts == cost["dts"].count(math.inf) < 7
+    assert dts.par2["nccc"] == pytest.approx(sum(min(each, 4000) for each in cost["dts"]) / 7)
+    assert dts.paired("nccc").wins == sum(ours < theirs for ours, theirs in zip(*cost.values(), strict=True))
+
+
+def test_every_output_keeps_names_as_text(cli, folder):
+    ran = cli(
+        [
+            "report",
+            folder,
+            *"--html r.html --csv r.csv --summary-csv s.csv --latex r.tex --figures figures".split(),
+        ]
+    )
+    assert ran.out.count(HOSTILE) == 13
+    page = Path("r.html").read_text()
+    assert "<b>" not in page
+    assert not re.search(r"""<script|(src|href)="(?!data:)""", page)
+    for name, rows in (("r.csv", 126), ("s.csv", 18)):
+        with Path(name).open() as file:
+            assert [row["instances"][:3] for row in csv.DictReader(file)] == ["'=1"] * rows
+    assert (
+        r"=1+1{[}bold{]}\textless{}b\textgreater{}\$\textbackslash{}frac\{\_\%\&" in Path("r.tex").read_text()
+    )
+    made = {path.name for path in Path("figures").iterdir()}
+    assert {
+        f"{stem}.{kind}"
+        for stem in ("cactus-nccc", "scatter-nccc", "1-1-bold-b-frac-_-timeouts")
+        for kind in ("svg", "pdf", "png")
+    } <= made
+
+
+def test_tables_fit_80_columns(cli, tmp_path):
+    Path("s.yaml").write_text(SUITE.replace(HOSTILE, "clustered"))
+    cli("bench s.yaml -o out")
+    assert max(map(len, cli("report out").out.splitlines())) <= 80
+
+
+def test_partial_results_and_results_without_their_plan(cli, folder):
+    lines = (folder / "results.jsonl").read_text().splitlines(keepends=True)
+    Path("results.jsonl").write_text("".join(lines[:31]) + lines[31][:50])
+    assert len(dcsptool.make_report(".").all_runs()) == 31
+    Path("suite.json").write_bytes((folder / "suite.json").read_bytes())
+    ran = cli("report . --html r.html")
+    assert (ran.status, "95 run(s) of the suite are not done" in ran.err) == (0, True)
+
+
+def test_regrouping(folder):
+    groups = dcsptool.make_report(folder, by=["c"]).groups
+    assert [(group.varied, len(group.runs["fc"])) for group in groups] == [({"c": 0.2}, 21), ({"c": 0.8}, 21)]
+    with pytest.raises(dcsptool.InputError, match="unknown parameter"):
+        dcsptool.make_report(folder, by=["z"])
+
+
+@pytest.mark.parametrize("runtime", ["sim", "process"])
+def test_a_trace_has_every_message_and_its_critical_path_adds_up(runtime, tmp_path):
+    for seed in range(12):
+        problem = dcsptool.generate("clustered", seed=seed, n=6, c=0.4, p1=0.15)
+        result = dcsptool.solve(problem, runtime=runtime, trace=True, delay=(0, 50 * (runtime == "sim")))
+        dcsptool.save_trace(result, tmp_path / "run.jsonl")
+        events = [json.loads(line) for line in (tmp_path / "run.jsonl").read_text().splitlines()]
+        sent = {each["message"]: each for each in events if each["event"] == "send"}
+        assert len(sent) == result.metrics.messages
+        assert sum(each.get("checks", 0) for each in events) == result.metrics.checks
+        assert sum(each["checks"] for each in events if each.get("critical")) == result.metrics.nccc
+        for taken in (each for each in events if each["event"] == "receive"):
+            assert (sent[taken["message"]]["agent"], sent[taken["message"]]["to"]) == (
+                taken["from"],
+                taken["agent"],
+            )
+
+
+def test_a_long_trace_is_cut_and_says_so(cli, monkeypatch):
+    monkeypatch.setattr(sim, "MAX_STEPS", 3)
+    problem = (
+        "variables: {'<i>': 1..2, y: 1..2}\nconstraints: ['`<i>` > y']\nagents: {'<b>': ['<i>'], z: [y]}"
+    )
+    assert "the first 3 steps" in cli("solve --runtime sim --trace run.html", problem).err
+    page = Path("run.html").read_text()
+    assert "the first 3 steps of a longer run" in page
+    assert "&lt;i&gt;=1" in page
+    assert not re.search("<[bi]>", page)
+
+
+@pytest.mark.parametrize(
+    "command", ["partition", *(f"info --graph {kind}" for kind in ("primal", "dual", "hidden", "full"))]
+)
+@pytest.mark.parametrize("constraints", ["[]", "['`$a^$` != b', {alldifferent: [b, c, 漢]}]"])
+def test_pictures(cli, command, constraints):
+    problem = f"variables: {{$a^$: 1..3, b: 1..3, c: 1..3, 漢: 1..3, alone: [1]}}\nconstraints: {constraints}"
+    assert cli(f"{command} --plot p.svg", problem).status == 0
+    assert "<svg" in Path("p.svg").read_text()
