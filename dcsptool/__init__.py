@@ -10,6 +10,7 @@ from dcsptool.errors import InputError
 from dcsptool.version import __version__
 
 if TYPE_CHECKING:
+    from dcsptool.conformance.running import conform
     from dcsptool.experiments.running import Experiment, bench
     from dcsptool.formats import load, save
     from dcsptool.formats.native.reading import from_dict
@@ -33,6 +34,7 @@ __all__ = [
     "Result",
     "__version__",
     "bench",
+    "conform",
     "encode",
     "from_dict",
     "generate",
@@ -65,6 +67,7 @@ _HOMES = {
     "plot_partition": "report.networks",
     "plot_problem": "report.networks",
     "save_trace": "report.chart",
+    "conform": "conformance.running",
     "load": "formats",
     "partition": "structure.partitioning",
     "save": "formats",

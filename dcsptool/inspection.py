@@ -13,6 +13,7 @@ from dcsptool.model.constraints import Cost
 from dcsptool.model.domains import Finite
 from dcsptool.model.problem import Problem
 from dcsptool.structure import measures
+from dcsptool.structure.convexity import why_not_crc, why_not_smooth
 from dcsptool.structure.graph import primal_graph
 
 
@@ -33,6 +34,8 @@ class Info(Struct):
     tightness_exact: bool
     components: int
     tree_width_bound: int
+    crc: bool
+    smooth: bool
     agents: int | None
     algorithms: list[str]
     inapplicable: dict[str, str]
@@ -64,6 +67,8 @@ def info(problem: Problem) -> Info:
         tree_width_bound=min(
             max(components) - 1, measures.tree_width_bound(adjacency) if graph.exact else 2**62
         ),
+        crc=finite and why_not_crc(problem) is None,
+        smooth=finite and why_not_smooth(problem) is None,
         agents=len(problem.agents) if problem.agents else None,
         algorithms=[name for name, objection in objections.items() if objection is None],
         inapplicable={name: objection for name, objection in objections.items() if objection},

@@ -29,6 +29,7 @@ class Answer(msgspec.Struct, kw_only=True, omit_defaults=True):
     objective: str | None = None
     cost: int | float | None = None
     optimal: bool | None = None
+    violations: int | None = None
     metrics: Metrics
 
     @property
@@ -41,6 +42,8 @@ class Result(Answer, kw_only=True, omit_defaults=True):
 
     solution: Solution | None
     solutions: list[Solution] | None = None
+    best: Solution | None = None
+    """Where local search found no solution: the assignment that broke the fewest constraints."""
     partition: dict[str, list[str]] | None = None
     trace: Trace | None = None
 

@@ -24,7 +24,8 @@ _MEMORY = Positive("memory", 1, "Megabytes.")
 
 @dataclass(frozen=True)
 class Settings:
-    goal: Goal
+    goal: Goal | None
+    """None is the optimum where there are costs and the algorithm can, and else the first solution."""
     limit: int | None
     agents: int | None
     runtime: str
@@ -47,12 +48,12 @@ class Settings:
             "delay": "{}..{}".format(*self.delay) if any(self.delay) else None,
             **asdict(self.limits),
         }
-        return {key: "none" if value is None else value for key, value in fields.items()}
+        return {key: "default" if value is None else value for key, value in fields.items()}
 
 
 def make_settings(
     *,
-    goal: object = "first",
+    goal: object = None,
     limit: object = None,
     agents: object = None,
     runtime: object = "process",
@@ -65,7 +66,7 @@ def make_settings(
     partition: object = None,
 ) -> Settings:
     settings = Settings(
-        goal=cast(Goal, GOAL.parse(goal)),
+        goal=None if goal is None else cast(Goal, GOAL.parse(goal)),
         limit=None if limit is None else _LIMIT.parse(limit),
         agents=None if agents is None else AGENTS.parse(agents),
         runtime=RUNTIME.parse(runtime),

@@ -3,22 +3,21 @@
 import logging
 from collections.abc import Callable
 from time import perf_counter
-from typing import NamedTuple
 
 from dcsptool.algorithms import ALGORITHMS, Configured, configure
-from dcsptool.algorithms.base import Algorithm, Goal, Task
+from dcsptool.algorithms.base import Algorithm, EarlyEndError, Goal, Task
 from dcsptool.errors import InputError
-from dcsptool.model.checker import Checker
+from dcsptool.judging import Judge, Posed
 from dcsptool.model.problem import Problem
 from dcsptool.result import Result
-from dcsptool.runtime.agent import Solution
+from dcsptool.runtime.meters import Metrics
 from dcsptool.runtime.process.client import check_size, run_processes
-from dcsptool.runtime.run import Ending, Observer, Outcome
+from dcsptool.runtime.run import Observer, Outcome, Team
 from dcsptool.runtime.sim import simulate
 from dcsptool.runtime.tracing import assemble
 from dcsptool.settings import Settings, make_settings
 from dcsptool.structure import encodings
-from dcsptool.structure.partitioning import Partition, check_agent_count, partition
+from dcsptool.structure.partitioning import Partition, by_variable, check_agent_count, partition
 
 _GOAL_WORDS = {
     "first": "find a solution",
@@ -32,7 +31,7 @@ def solve(
     problem: Problem,
     algorithm: str = "dts",
     *,
-    goal: Goal = "first",
+    goal: Goal | None = None,
     limit: int | None = None,
     agents: int | None = None,
     runtime: str = "process",
@@ -46,6 +45,7 @@ def solve(
 ) -> Result:
     """Run one algorithm, named as on the command line: "dts", "fc:order=dom".
 
+    The default goal is "optimize" if the problem has costs and the algorithm can, and else "first".
     A request that cannot be met raises InputError. A limit, a crash or a wrong answer is a status instead.
     """
     settings = make_settings(
@@ -63,14 +63,6 @@ def solve(
     return run(pose(problem, settings), configure(algorithm), settings, trace=trace)
 
 
-class Posed(NamedTuple):
-    """A problem as the user gave it, and as the algorithms get it."""
-
-    original: Problem
-    problem: Problem
-    decode: Callable[[Solution], Solution] | None
-
-
 def pose(problem: Problem, settings: Settings) -> Posed:
     if settings.encode is None:
         return Posed(problem, problem, None)
@@ -78,12 +70,11 @@ def pose(problem: Problem, settings: Settings) -> Posed:
     return Posed(problem, encoded.problem, encoded.decode)
 
 
-def check_goal(configured: Configured, goal: Goal) -> None:
+def check_goal(configured: Configured, goal: Goal | None) -> None:
     algorithm = configured.algorithm
-    if goal not in algorithm.goals:
+    if goal is not None and goal not in algorithm.goals:
         able = [other.name for other in ALGORITHMS.values() if goal in other.goals]
-        cure = f"these can: {', '.join(able)}" if able else "no algorithm here can; ask for a first solution"
-        raise InputError(f"{algorithm.name} cannot {_GOAL_WORDS[goal]}; {cure}")
+        raise InputError(f"{algorithm.name} cannot {_GOAL_WORDS[goal]}; these can: {', '.join(able)}")
 
 
 def check_request(problem: Problem, configured: Configured, settings: Settings) -> None:
@@ -94,18 +85,30 @@ def check_request(problem: Problem, configured: Configured, settings: Settings) 
         able = [other.name for other in ALGORITHMS.values() if not other.objection(problem)]
         cure = f"these take it: {', '.join(able)}" if able else "no algorithm here takes it"
         raise InputError(f"{algorithm.name} {objection}; {cure}")
-    agents = 1
-    if algorithm.distributed:
+    agents = settings.agents or 1 if algorithm.division == "own" else 1
+    if algorithm.division in ("communities", "variables"):
         if settings.partition == "planted" and not problem.agents:
             raise InputError("the problem has no agents of its own; use 'partition: metis'")
-        agents = check_agent_count(problem, settings.agents or len(problem.agents or ()) or 1)
+        by_default = len(problem.variables) if algorithm.division == "variables" else 1
+        agents = check_agent_count(problem, settings.agents or len(problem.agents or ()) or by_default)
     if settings.runtime == "process":
         check_size(agents)
 
 
-def _divide(problem: Problem, settings: Settings) -> Partition:
-    planted = len(problem.agents) if problem.agents and settings.partition == "metis" else None
+def _divide(problem: Problem, algorithm: Algorithm, settings: Settings) -> Partition | None:
+    if algorithm.division in ("none", "own"):
+        return None
+    by_metis = settings.partition == "metis"
+    if algorithm.division == "variables" and not (settings.agents or problem.agents or by_metis):
+        return by_variable(problem)
+    planted = len(problem.agents) if problem.agents and by_metis else None
     return partition(problem, settings.agents or planted, seed=settings.seed)
+
+
+def _launch(team: Team, settings: Settings, observer: Observer) -> Outcome:
+    if settings.runtime == "sim":
+        return simulate(team, settings.limits, observer, settings.delay, settings.seed)
+    return run_processes(team, settings.limits, observer)
 
 
 def run(
@@ -117,83 +120,65 @@ def run(
 ) -> Result:
     began, algorithm, problem = perf_counter(), configured.algorithm, posed.problem
     check_request(problem, configured, settings)
-    divided = _divide(problem, settings) if algorithm.distributed else None
-    team = algorithm.plan(
-        Task(problem, settings.goal, settings.limit, configured.options, divided, settings.seed)
+    goal = settings.goal or (
+        "optimize" if posed.original.has_costs and "optimize" in algorithm.goals else "first"
     )
-    planning = perf_counter() - began
-
-    collector = _Collector(posed)
-    observer = Observer(collector.accept, progress, trace)
-    if settings.runtime == "sim":
-        outcome = simulate(team, settings.limits, observer, settings.delay, settings.seed)
+    divided, judge = _divide(problem, algorithm, settings), Judge(posed, algorithm, goal)
+    task = Task(
+        problem,
+        goal,
+        settings.limit,
+        configured.options,
+        divided,
+        settings.seed,
+        settings.agents,
+        settings.limits,
+    )
+    try:
+        team = algorithm.plan(task)
+    except EarlyEndError as early:
+        names = list(divided.agents if divided else [algorithm.name])
+        outcome = Outcome(early.ending, Metrics(startup_s=perf_counter() - began, extra=dict(early.tallies)))
     else:
-        outcome = run_processes(team, settings.limits, observer)
-    outcome.metrics.startup_s += planning
+        names, planning = list(team.names), perf_counter() - began
+        outcome = _launch(team, settings, Observer(judge.accept, progress, trace))
+        outcome.metrics.startup_s += planning
+        judge.accept([outcome.resting] if outcome.resting else [])
 
-    ending = _judge(outcome, collector, algorithm, settings)
-    solutions = [] if ending.status == "error" else collector.solutions
+    ending = judge.ending(outcome)
     result = Result(
         algorithm=str(configured),
-        agents=len(team.names),
+        agents=len(names),
         seed=settings.seed,
         runtime=settings.runtime,
         encoding=settings.encode,
         status=ending.status,
         reason=ending.reason,
-        solution=solutions[0] if solutions else None,
+        solution=None,
         metrics=outcome.metrics,
-        trace=assemble(team.names, outcome.logs, ending.agent) if trace else None,
         partition={name: list(own) for name, own in divided.agents.items()} if divided else None,
+        trace=assemble(names, outcome.logs, ending.agent) if trace else None,
     )
-    if settings.goal in ("all", "count") and ending.status != "error":
-        result.solutions = solutions if settings.goal == "all" else None
-        result.count = len(solutions) if settings.goal == "all" else outcome.counted
-        result.complete = result.answered and result.count != settings.limit
-    if posed.original.has_costs and result.solution is not None:
-        result.objective = problem.objective
-        result.cost, result.optimal = collector.checker.cost(result.solution), False
-        logging.getLogger("dcsptool").warning(
-            "%s satisfies the hard constraints only; the cost is not %simised",
-            algorithm.name,
-            problem.objective,
-        )
+    if ending.status != "error":
+        _add_findings(result, judge, task, algorithm, outcome)
     return result
 
 
-class _Collector:
-    """Checks each solution as it arrives, and puts its variables in the problem's order."""
-
-    def __init__(self, posed: Posed) -> None:
-        self._names, self._decode = list(posed.original.variables), posed.decode
-        self.checker = Checker(posed.original)
-        self._encoded = Checker(posed.problem)
-        self.solutions: list[Solution] = []
-        self.fault: str | None = None
-
-    def accept(self, solutions: list[Solution]) -> None:
-        for solution in solutions:
-            if self._decode and not self._encoded.faults(solution):
-                solution = self._decode(solution)
-            if faults := self.checker.faults(solution):
-                self.fault = self.fault or faults[0]
-            else:
-                self.solutions.append({name: solution[name] for name in self._names})
-
-
-def _judge(outcome: Outcome, collector: _Collector, algorithm: Algorithm, settings: Settings) -> Ending:
-    """The runtime's ending, unless the algorithm's claims are wrong or contradict each other."""
-    status, found = outcome.ending.status, len(collector.solutions)
-    if collector.fault:
-        flaw = f"gave a wrong solution: {collector.fault}"
-    elif status == "sat" and not found:
-        flaw = "answered sat without a solution"
-    elif status == "sat" and settings.goal == "all" and found != outcome.counted:
-        flaw = f"counted {outcome.counted} solutions but listed {found}"
-    elif status == "unsat" and found:
-        flaw = "answered unsat after giving a solution"
-    elif status == "unsat" and not algorithm.complete:
-        flaw = "answered unsat, which an incomplete algorithm cannot know"
+def _add_findings(result: Result, judge: Judge, task: Task, algorithm: Algorithm, outcome: Outcome) -> None:
+    if judge.solutions:
+        result.solution = judge.solutions[0]
     else:
-        return outcome.ending
-    return Ending("error", f"{algorithm.name} {flaw}")
+        result.best, result.violations = judge.best, judge.violations
+    if task.goal in ("all", "count"):
+        result.solutions = judge.solutions if task.goal == "all" else None
+        result.count = judge.found if task.goal == "all" else outcome.counted
+        result.complete = result.answered and result.count != task.limit
+    if judge.cost is not None:
+        result.objective, result.cost = task.problem.objective, judge.cost
+        result.optimal = task.goal == "optimize" and algorithm.complete and result.answered
+        if task.goal != "optimize":
+            logging.getLogger("dcsptool").warning(
+                "%s satisfies the hard constraints only; the cost is not %simised",
+                algorithm.name,
+                result.objective,
+            )

@@ -1,86 +1,70 @@
 import os
 import subprocess
 import sys
-from functools import cache
-from pathlib import Path
 
 import pytest
 from oracle import as_set, brute_force, small_problem, wide_problem
 
 import dcsptool
-from dcsptool.algorithms import ALGORITHMS, configure
+from dcsptool.algorithms import ALGORITHMS
 
-VARIANTS = [
-    *ALGORITHMS,
-    "dts:backjump=off",
-    "fc:order=dom",
-    "fc:order=domdeg",
-    "bt:order=dom",
-    "bt:order=domdeg",
-]
-
-
-@cache
-def case(make, seed):
-    problem = make(seed)
-    return problem, brute_force(problem)
-
-
-def agrees(algorithm, problem, expected, **settings):
-    first = dcsptool.solve(problem, algorithm, **settings)
-    assert first.status == ("sat" if expected else "unsat"), first.reason
-    assert first.solution in expected if expected else first.solution is None
-    if "all" in configure(algorithm).algorithm.goals:
-        listed = dcsptool.solve(problem, algorithm, goal="all", **settings)
-        assert as_set(listed.solutions) == as_set(expected)
-        assert (listed.count, listed.complete) == (len(expected), True)
-        assert dcsptool.solve(problem, algorithm, goal="count", **settings).count == len(expected)
+# Local search gets few rounds, since it spends them all on a problem without a solution.
+SHORT = {name: f"{name}:rounds=40" for name in ("dcrc", "dsa", "mgm", "dba")}
+OPTIONS = """
+dts:backjump=off fc:order=dom fc:order=domdeg bt:order=dom bt:order=domdeg
+dsa:variant=A,rounds=20 dsa:variant=C,rounds=20
+""".split()
+DEFAULTS = [SHORT.get(name, name) for name in ALGORITHMS]
 
 
 def test_the_sample_has_every_kind_of_problem():
-    cases = [case(small_problem, seed) for seed in range(300)]
-    assert 60 < sum(bool(solutions) for _, solutions in cases) < 240
-    problems = [problem for problem, _ in cases]
-    assert any(not domain.values for each in problems for domain in each.variables.values())
-    assert any(len(each.agents) == 1 < len(each.variables) for each in problems)
-    assert any(len(dcsptool.partition(each).roots) > 1 for each in problems)
-    assert any(
-        set(each.variables) - {name for constraint in each.constraints for name in constraint.scope}
-        for each in problems
+    problems = list(map(small_problem, range(100)))
+    assert 20 < sum(bool(brute_force(each)) for each in problems) < 85
+    assert any(not domain.values for each in problems[:25] for domain in each.variables.values())
+    assert any(len(each.agents) == 1 < len(each.variables) for each in problems[:25])
+    assert any(len(dcsptool.partition(each).roots) > 1 for each in problems[:25])
+    used = [{name for constraint in each.constraints for name in constraint.scope} for each in problems]
+    assert any(set(each.variables) - names for each, names in zip(problems[:25], used, strict=False))
+
+
+@pytest.mark.parametrize("algorithm", DEFAULTS + OPTIONS)
+def test_conformance(algorithm):
+    found = dcsptool.conform(algorithm, problems=150 if algorithm in DEFAULTS else 90, timeout=60)
+    assert found.failure is None, (
+        found.failure.detail,
+        dcsptool.to_dict(found.failure.problem),
+        found.failure.settings,
     )
+    assert 0 < found.satisfiable < found.problems
+    assert found.gave_up < found.runs / 4
 
 
-@pytest.mark.parametrize("algorithm", VARIANTS)
-def test_in_sim_with_random_delays(algorithm):
-    for seed in range(300):
-        agrees(algorithm, *case(small_problem, seed), runtime="sim", delay=(0, seed % 40), seed=seed)
-
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_on_processes(algorithm):
-    for seed in range(40):
-        agrees(algorithm, *case(small_problem, seed), runtime="process")
-
-
-@pytest.mark.parametrize("algorithm", ALGORITHMS)
-def test_domains_wider_than_a_word(algorithm):
-    for seed in range(5):
-        agrees(algorithm, *case(wide_problem, seed), runtime="sim", agents=seed % 3 + 1)
+@pytest.mark.parametrize(
+    "name",
+    [name for name, each in ALGORITHMS.items() if each.complete and not each.objection(wide_problem(0))],
+)
+def test_domains_wider_than_a_word(name):
+    for seed in range(4):
+        problem = wide_problem(seed)
+        expected, listing = brute_force(problem), "all" in ALGORITHMS[name].goals
+        result = dcsptool.solve(
+            problem, name, goal="all" if listing else "first", runtime="sim", agents=seed % 3 + 1
+        )
+        assert result.status == ("sat" if expected else "unsat")
+        assert not listing or as_set(result.solutions) == as_set(expected)
 
 
 def test_kernels_with_the_jit_off():
     script = """
-import numba, test_against_brute_force as tests
+import sys, numba, dcsptool
 assert numba.config.DISABLE_JIT
-for algorithm in tests.VARIANTS:
-    for seed in range(60):
-        tests.agrees(algorithm, *tests.case(tests.small_problem, seed), runtime="sim")
-    tests.agrees(algorithm, *tests.case(tests.wide_problem, 1), runtime="sim")
+for algorithm in sys.argv[1:]:
+    failure = dcsptool.conform(algorithm, problems=9, seed=1, timeout=100).failure
+    assert failure is None, (algorithm, failure)
 """
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     ran = subprocess.run(
-        [sys.executable, "-c", script],
-        cwd=Path(__file__).parent,
+        [sys.executable, "-W", "error", "-c", script, *DEFAULTS, *OPTIONS],
         env=environment,
         capture_output=True,
         text=True,

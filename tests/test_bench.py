@@ -217,7 +217,7 @@ def test_recipes_overrides_pools_and_axes(cli, write, tmp_path):
 def test_rows_that_would_share_a_label_are_told_apart(write):
     entries = "{generator: queens, parameters: {n: 4}}, {generator: queens}, {generator: queens, goal: count}"
     labels = [group.label for group in load_suite(write(f"instances: [{entries}]\nalgorithms: fc")).groups]
-    assert labels == ["queens size=4 goal=first", "queens size=8 goal=first", "queens size=8 goal=count"]
+    assert labels == ["queens size=4 goal=default", "queens size=8 goal=default", "queens size=8 goal=count"]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,10 @@ from dcsptool.generators import GENERATORS
 from dcsptool.model.checker import Checker
 
 DIGESTS = {
+    "crc": "559676999972",
+    "tree-convex": "b9b056790f55",
+    "stp": "d11424b84040",
+    "2sat": "dd5dc5626ce8",
     "clustered": "0c057da557c8",
     "random": "64c0986782de",
     "queens": "5cf51d0bfff8",

@@ -7,11 +7,12 @@ from probes import Flooder, Probe, Relay, Troublemaker, team_of
 import dcsptool
 from dcsptool.algorithms import Configured
 from dcsptool.algorithms.base import Algorithm
+from dcsptool.judging import Posed
 from dcsptool.runtime.process.client import MAX_PROCESSES, run_processes
 from dcsptool.runtime.run import Limits, Observer
 from dcsptool.runtime.sim import simulate
 from dcsptool.settings import make_settings
-from dcsptool.solving import Posed, run
+from dcsptool.solving import run
 
 both = pytest.mark.parametrize("runtime", [simulate, run_processes])
 PATIENT = Limits(timeout=60)

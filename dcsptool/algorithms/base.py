@@ -4,13 +4,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from dcsptool.model.constraints import Constraint
 from dcsptool.model.problem import Problem
 from dcsptool.parameters import Parameter, Setting
-from dcsptool.runtime.run import Team
+from dcsptool.runtime.run import Ending, Limits, Team
 from dcsptool.structure.partitioning import Partition
 
 Goal = Literal["first", "all", "count", "optimize"]
 GOALS: tuple[Goal, ...] = ("first", "all", "count", "optimize")
+LISTING: tuple[Goal, ...] = ("first", "all", "count")
+UNLIMITED = 2**62
 
 
 @dataclass(frozen=True)
@@ -21,8 +24,28 @@ class Task:
     """With the goals all and count: stop at this many solutions."""
     options: Mapping[str, Setting]
     partition: Partition | None
-    """Given to distributed algorithms only."""
+    """For the algorithms that divide by communities or by variables."""
     seed: int
+    agents: int | None = None
+    """The number asked for, for an algorithm that divides the problem itself."""
+    limits: Limits = field(default_factory=Limits)
+
+    @property
+    def constraints(self) -> Sequence[Constraint]:
+        """Those that matter for the goal."""
+        return self.problem.constraints if self.goal == "optimize" else self.problem.hard_constraints
+
+    @property
+    def wanted(self) -> int:
+        """How many solutions end the search."""
+        return 1 if self.goal == "first" else self.limit or UNLIMITED
+
+
+class EarlyEndError(Exception):
+    """Raised by a plan that can tell how the run must end."""
+
+    def __init__(self, ending: Ending, **tallies: int) -> None:
+        self.ending, self.tallies = ending, tallies
 
 
 @dataclass(frozen=True)
@@ -34,15 +57,25 @@ class Algorithm:
     """Tells each agent its part. It may not search."""
     goals: Sequence[Goal] = ("first",)
     parameters: Sequence[Parameter] = ()
-    distributed: bool = False
+    division: Literal["none", "communities", "variables", "own"] = "none"
+    """The agents that it gets if neither the user nor the file names any."""
     complete: bool = True
-    """Only a complete algorithm may answer unsat."""
+    """Only a complete algorithm may answer unsat, or call a cost optimal."""
+    anytime: bool = False
+    """It may publish assignments that break constraints, as the best seen so far."""
     binary_only: bool = False
+    demand: Callable[[Problem], str | None] | None = field(default=None, repr=False)
+    """A further reason why it cannot take a problem."""
+
+    @property
+    def distributed(self) -> bool:
+        return self.division != "none"
 
     def objection(self, problem: Problem) -> str | None:
         """Why it cannot take the problem, to follow its name in a sentence."""
         if problem.real_variable:
             return f"needs finite domains, but {problem.real_variable} is real"
-        if self.binary_only and any(len(constraint.scope) > 2 for constraint in problem.constraints):
-            return "needs binary constraints, which --encode dual or --encode hidden provides"
-        return None
+        wide = (each for each in problem.hard_constraints if len(each.scope) > 2)
+        if self.binary_only and (first := next(wide, None)):
+            return f"needs binary constraints, but {first.brief} is not (--encode makes a problem binary)"
+        return self.demand(problem) if self.demand else None

@@ -1,23 +1,21 @@
 """The centralised baselines: one agent holds the whole problem."""
 
-from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
 from msgspec import Struct
 
-from dcsptool.algorithms.base import Algorithm, Goal, Task
+from dcsptool.algorithms.base import LISTING, Algorithm, Task
+from dcsptool.algorithms.compiled import KernelAgent
 from dcsptool.kernels.layout import EXHAUSTED, FOUND, ORDERS
-from dcsptool.kernels.loading import kernels_for, load_kernels
+from dcsptool.kernels.loading import kernels_for
 from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Search
 from dcsptool.model.domains import Domain, Finite
 from dcsptool.model.problem import Problem
 from dcsptool.model.subproblem import Subproblem, make_subproblem
 from dcsptool.parameters import Choice
-from dcsptool.runtime.agent import Agent
 from dcsptool.runtime.run import Team
 
-_UNLIMITED = 2**62
 _BATCH_WEIGHT = 50_000
 """Bounds a batch of solutions by variables plus constraints, so that checking one takes only a moment."""
 
@@ -30,7 +28,7 @@ class Setup(Struct):
     limit: int
 
 
-class CentralAgent(Agent):
+class CentralAgent(KernelAgent):
     setup_type = Setup
 
     def __init__(self, setup: Setup) -> None:
@@ -43,13 +41,6 @@ class CentralAgent(Agent):
             self._search = Mac(subproblem) if setup.search == "mac" else Backtracking(subproblem)
         self._listing, self._limit = setup.listing, setup.limit
         self._batch = max(1, _BATCH_WEIGHT // (len(subproblem.names) + len(subproblem.scopes)))
-
-    @classmethod
-    def prepare(cls, needs: Sequence[str]) -> None:
-        load_kernels(needs)
-
-    def start(self) -> None:
-        self.busy = True
 
     def work(self, budget: int) -> None:
         search = self._search
@@ -69,8 +60,7 @@ def _plan(search: str, task: Task) -> Team:
     order = str(task.options.get("order", "file"))
     variables = _in_static_order(task.problem, order) if search == "bt" else task.problem.variables
     subproblem = make_subproblem(variables, task.problem.hard_constraints)
-    limit = 1 if task.goal == "first" else task.limit or _UNLIMITED
-    setup = Setup(search, subproblem, order, listing=task.goal == "all", limit=limit)
+    setup = Setup(search, subproblem, order, listing=task.goal == "all", limit=task.wanted)
     return Team(CentralAgent, [search], [setup], kernels_for(search, [subproblem]))
 
 
@@ -91,7 +81,6 @@ def _in_static_order(problem: Problem, order: str) -> dict[str, Domain]:
     return dict(sorted(problem.variables.items(), key=rank))
 
 
-_GOALS: tuple[Goal, ...] = ("first", "all", "count")
 _ORDER = Choice(
     "order",
     "file",
@@ -104,7 +93,7 @@ BT = Algorithm(
     title="Chronological backtracking",
     description="Tests each new value against the earlier variables, in order, up to the first conflict.",
     plan=partial(_plan, "bt"),
-    goals=_GOALS,
+    goals=LISTING,
     parameters=(_ORDER,),
 )
 FC = Algorithm(
@@ -112,7 +101,7 @@ FC = Algorithm(
     title="Forward checking",
     description="Each assignment filters the unassigned variables in order, up to the first empty domain.",
     plan=partial(_plan, "fc"),
-    goals=_GOALS,
+    goals=LISTING,
     parameters=(_ORDER,),
 )
 MAC = Algorithm(
@@ -120,5 +109,5 @@ MAC = Algorithm(
     title="Maintaining arc consistency",
     description="Runs AC-3 after each decision, with two-way branching and the dom/wdeg variable order.",
     plan=partial(_plan, "mac"),
-    goals=_GOALS,
+    goals=LISTING,
 )

@@ -12,7 +12,7 @@ import typer
 from dcsptool.errors import InputError
 from dcsptool.version import __version__
 
-COMMANDS = ("gen", "convert", "info", "partition", "solve", "verify", "bench", "report", "algos")
+COMMANDS = ("gen", "convert", "info", "partition", "solve", "verify", "bench", "report", "algos", "conform")
 
 FAILURE, BAD_INPUT, NO_ANSWER, INTERRUPTED = 1, 2, 3, 130
 _HELP_FLAGS = ["-h", "--help"]

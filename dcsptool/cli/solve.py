@@ -1,5 +1,6 @@
 """dcsptool solve"""
 
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,16 +8,18 @@ from typing import Annotated
 
 import typer
 
-from dcsptool.algorithms import ALGORITHMS, Configured, configure
+from dcsptool.algorithms import Configured, configure
 from dcsptool.cli import FAILURE, NO_ANSWER
 from dcsptool.cli.common import Colors, Encode, File, From, HardCost, Seed, print_json, read_problem, show
 from dcsptool.cli.progress import showing_progress
 from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
+from dcsptool.judging import Posed
+from dcsptool.model.problem import Problem
 from dcsptool.result import Result, disagreement
 from dcsptool.runtime.run import Limits
 from dcsptool.settings import RUNTIME, Settings, make_settings
-from dcsptool.solving import Posed, check_goal, check_request, pose, run
+from dcsptool.solving import check_goal, check_request, pose, run
 
 BASELINES = ("fc", "bt")
 BASELINE_CHECKS = 10**8
@@ -35,8 +38,8 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help=f"One of {', '.join(ALGORITHMS)}, with any parameters: fc:order=dom. Repeat to compare.",
-            show_default="dts, or mac with --all and --count",
+            help="A name from 'dcsptool algos', with any parameters: fc:order=dom. Repeat to compare.",
+            show_default="dts; mac with --all and --count; bnb with costs",
         ),
     ] = None,
     compare: Annotated[
@@ -58,7 +61,12 @@ def command(
     count: Annotated[
         bool, typer.Option("--count", help="Count the solutions.", rich_help_panel=_GOAL)
     ] = False,
-    optimize: Annotated[bool, typer.Option("--optimize", hidden=True)] = False,
+    optimize: Annotated[
+        bool,
+        typer.Option(
+            "--optimize", help="Find the best cost; the default if there are costs.", rich_help_panel=_GOAL
+        ),
+    ] = False,
     limit: Annotated[
         int | None, typer.Option(metavar="N", help="Stop at N solutions.", rich_help_panel=_GOAL)
     ] = None,
@@ -112,7 +120,7 @@ def command(
     if len(goals) > 1:
         raise InputError(f"--{goals[0]} and --{goals[1]} do not go together; choose one")
     settings = make_settings(
-        goal=goals[0] if goals else "first",
+        goal=goals[0] if goals else None,
         limit=limit,
         agents=agents,
         runtime=runtime,
@@ -123,25 +131,32 @@ def command(
         memory=memory,
         encode=encode,
     )
-    asked = {str(each): each for each in map(configure, algo or ["mac" if goals else "dts"])}
-    runs = [(configured, settings) for configured in asked.values()]
-    if compare:
-        runs += [(configure(name), _for_baselines(settings)) for name in BASELINES if name not in asked]
-    for configured, _ in runs:
+    asked = {str(each): each for each in map(configure, algo or ())}
+    for configured in asked.values():
         check_goal(configured, settings.goal)
     with showing_progress("reading"):
         posed = pose(read_problem(file, colors, from_format, hard_cost), settings)
+    asked = asked or {(name := _default_algorithm(posed.original, settings)): configure(name)}
+    runs = [(configured, settings) for configured in asked.values()]
+    if compare:
+        runs += [(configure(name), _for_baselines(settings)) for name in BASELINES if name not in asked]
     results = _run_all(posed, runs, as_json, trace)
     if not as_json:
         _show(results)
     raise typer.Exit(_conclude(results, len(asked)))
 
 
+def _default_algorithm(problem: Problem, settings: Settings) -> str:
+    if settings.goal in ("all", "count"):
+        return "mac"
+    return "bnb" if settings.goal == "optimize" or problem.has_costs else "dts"
+
+
 def _for_baselines(settings: Settings) -> Settings:
     limits = settings.limits
     if limits.timeout is None and limits.max_checks is None:
-        return replace(settings, limits=Limits(max_checks=BASELINE_CHECKS, memory=limits.memory))
-    return settings
+        limits = Limits(max_checks=BASELINE_CHECKS, memory=limits.memory)
+    return replace(settings, limits=limits, goal=None if settings.goal == "optimize" else settings.goal)
 
 
 def _run_all(
@@ -179,15 +194,20 @@ def _save_trace(result: Result, path: str) -> None:
         )
 
 
+def _merit(result: Result) -> tuple[float, ...]:
+    cost = math.inf if result.cost is None else result.cost * (1 if result.objective == "min" else -1)
+    return bool(result.optimal), -cost, result.answered, result.count or 0, -(result.violations or math.inf)
+
+
 def _show(results: Sequence[Result]) -> None:
     from dcsptool.report.results import comparison_table, headline, metrics_table, solution_line
 
-    best = max(results, key=lambda result: (result.answered, result.count or 0))
+    best = max(results, key=_merit)
     for solution in best.solutions or ():
         print(solution_line(solution))
     show(headline(best))
-    if best.solution is not None and best.count is None:
-        show(solution_line(best.solution))
+    if (assignment := best.solution or best.best) and best.count is None:
+        show(solution_line(assignment))
     show("", metrics_table(best) if len(results) == 1 else comparison_table(results))
 
 

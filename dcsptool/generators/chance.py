@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from decimal import ROUND_HALF_UP, Decimal
 
 
 class Chance:
@@ -31,6 +32,11 @@ class Chance:
             number = self.below(top + 1)
             chosen.add(top if number in chosen else number)
         return sorted(chosen)
+
+
+def share(fraction: float, total: int) -> int:
+    """Rounded as on paper: in decimal, with halves going up."""
+    return int((Decimal(repr(fraction)) * total).to_integral_value(ROUND_HALF_UP))
 
 
 def pair_count(items: int) -> int:

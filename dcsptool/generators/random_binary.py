@@ -1,10 +1,8 @@
 """Uniform random binary problems, models A and B."""
 
-from decimal import ROUND_HALF_UP, Decimal
-
 from dcsptool.errors import InputError
 from dcsptool.generators.base import PLANT, Draft, Generator
-from dcsptool.generators.chance import Chance, nth_pair, pair_count
+from dcsptool.generators.chance import Chance, nth_pair, pair_count, share
 from dcsptool.generators.tables import RandomTables, check_expected_size
 from dcsptool.model.domains import integers
 from dcsptool.model.limits import MAX_DOMAIN_SIZE, MAX_VARIABLES
@@ -16,25 +14,18 @@ def build(
 ) -> Draft:
     pairs = pair_count(variables)
     check_expected_size(pairs * density, pairs * density * values**2 * tightness)
-    forbidden = _share(tightness, values**2)
-    if plant and model == "B" and _share(density, pairs) and forbidden == values**2:
+    forbidden = share(tightness, values**2)
+    if plant and model == "B" and share(density, pairs) and forbidden == values**2:
         raise InputError("this tightness forbids every pair, so no solution can be planted; lower it")
     names = [f"x{number}" for number in range(1, variables + 1)]
     tables = RandomTables(chance, names, values, plant)
-    edges = (
-        chance.each_with(density, pairs) if model == "A" else chance.exactly(_share(density, pairs), pairs)
-    )
+    edges = chance.each_with(density, pairs) if model == "A" else chance.exactly(share(density, pairs), pairs)
     scopes = [[names[end] for end in nth_pair(edge, variables)] for edge in edges]
     if model == "A":
         constraints = [tables.with_probability(first, second, tightness) for first, second in scopes]
     else:
         constraints = [tables.with_count(first, second, forbidden) for first, second in scopes]
     return Draft(dict.fromkeys(names, integers(1, values)), constraints, planted=tables.planted)
-
-
-def _share(fraction: float, total: int) -> int:
-    """Rounded as on paper: in decimal, with halves going up."""
-    return int((Decimal(repr(fraction)) * total).to_integral_value(ROUND_HALF_UP))
 
 
 GENERATOR = Generator(

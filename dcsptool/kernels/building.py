@@ -1,5 +1,6 @@
 """Lays a subproblem out in the arrays that kernels search."""
 
+from collections.abc import Sequence
 from itertools import chain
 from typing import NamedTuple
 
@@ -42,7 +43,19 @@ def starts(lengths: ArrayLike) -> Ints:
     return np.concatenate(([0], np.cumsum(lengths, dtype=np.int64)))
 
 
-def _pack(matrix: NDArray[np.bool_]) -> Words:
+def incidence(scopes: Sequence[Sequence[int]], variables: int) -> tuple[Ints, Ints]:
+    """For each variable, the constraints on it."""
+    members = np.fromiter(chain.from_iterable(scopes), np.int64)
+    owners = np.repeat(np.arange(len(scopes), dtype=np.int64), [len(scope) for scope in scopes])
+    return starts(np.bincount(members, minlength=variables)), owners[np.argsort(members, kind="stable")]
+
+
+def build_general(subproblem: Subproblem) -> General:
+    """Every constraint in the form that is evaluated on demand. There must be at least one variable."""
+    return _general(subproblem, Encoder(subproblem), list(range(len(subproblem.scopes))))
+
+
+def pack(matrix: NDArray[np.bool_]) -> Words:
     """Each row as a bitset of at least one word, end to end."""
     rows, columns = matrix.shape
     padded = np.zeros((rows, max(1, (columns + 63) >> 6) << 6), np.bool_)
@@ -51,7 +64,7 @@ def _pack(matrix: NDArray[np.bool_]) -> Words:
 
 
 def _state(subproblem: Subproblem, sizes: Ints) -> State:
-    full = [_pack(np.ones((1, len(domain.values)), np.bool_)) for domain in subproblem.domains]
+    full = [pack(np.ones((1, len(domain.values)), np.bool_)) for domain in subproblem.domains]
     # Every trail entry removes a value. The system commits these pages only as they are used.
     trail_size = int(sizes.sum()) + 1
     return State(
@@ -76,7 +89,7 @@ def _apply_unary(
         return bool(matrix[0, 0])
     domain = state.domains[network.word_start[scope[0]] : network.word_start[scope[0] + 1]]
     state.counters[CHECKS] += int(np.bitwise_count(domain).sum())
-    domain &= _pack(matrix.T)
+    domain &= pack(matrix.T)
     return bool(domain.any())
 
 
@@ -90,7 +103,7 @@ def _network(
     blocks = []
     for rule, *domains in representation.shapes:
         matrix = encoder.matrix(subproblem.rules[rule], domains)
-        blocks += [_pack(matrix), _pack(matrix.T)]
+        blocks += [pack(matrix), pack(matrix.T)]
     block_start = starts([len(block) for block in blocks])
     shape_of = np.array(representation.shape_of, np.int64)
     forward, backward = block_start[2 * shape_of], block_start[2 * shape_of + 1]
@@ -141,24 +154,23 @@ def _general(subproblem: Subproblem, encoder: Encoder, constraints: list[int]) -
         for constraint, scope in zip(constraints, scopes, strict=True)
     ]
     laid_out = {use: lay_out(*use) for use in dict.fromkeys(uses)}
-    bodies = np.array([laid_out[use] for use in uses], np.int64)
+    bodies = np.array([laid_out[use] for use in uses], np.int64).reshape(-1, 4)
     arities = [len(scope) for scope in scopes]
     members = np.fromiter(chain.from_iterable(scopes), np.int64)
     code_start = starts([len(codes) for codes in encoder.codes])
     domain_of = np.array(subproblem.domain_of, np.int64)
+    incident_start, incident = incidence(scopes, len(domain_of))
     return General(
         kind=bodies[:, 0].copy(),
         scope_start=starts(arities),
         scope=members,
         body=bodies[:, 1:].copy(),
         cells=np.array(cells, np.int64),
-        programs=make_programs(instructions, max(arities)),
-        incident_start=starts(np.bincount(members, minlength=len(domain_of))),
-        incident=np.repeat(np.arange(len(scopes), dtype=np.int64), arities)[
-            np.argsort(members, kind="stable")
-        ],
+        programs=make_programs(instructions, max(arities, default=0)),
+        incident_start=incident_start,
+        incident=incident,
         code_start=np.column_stack((code_start[domain_of], code_start[domain_of + 1])),
         codes=np.concatenate(encoder.codes),
         ranked=np.concatenate([np.argsort(codes) for codes in encoder.codes]),
-        picked=np.zeros(max(arities), np.int64),
+        picked=np.zeros(max(arities, default=0), np.int64),
     )

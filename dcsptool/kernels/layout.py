@@ -3,6 +3,7 @@
 A list of lists is held as two arrays: `x_start[i]` up to `x_start[i + 1]` are the places of list i in `x`.
 """
 
+import random
 from typing import NamedTuple
 
 import numpy as np
@@ -108,3 +109,9 @@ class Explanations(NamedTuple):
     ban_guard: Ints  # a slot's ban holds while this variable's stamp is still `ban_stamp`
     ban_stamp: Ints
     ban_reason: Words
+
+
+def chance_state(seed: int) -> Ints:
+    """For the kernels' random numbers."""
+    uniform = random.Random(seed).random
+    return np.array([1 + int(uniform() * 2**30) for _ in range(2)], np.int64)

@@ -2,18 +2,27 @@
 
 from collections.abc import Callable, Iterable
 
+from dcsptool.kernels.convex import PathConsistency, Walk
 from dcsptool.kernels.nogood_search import NogoodSearch
+from dcsptool.kernels.optimizing import BranchAndBound, Objective
 from dcsptool.kernels.representation import choose_representation
-from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Search
+from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Resumable
 from dcsptool.model.constraints import AllDifferent, Constraint
 from dcsptool.model.domains import integers
 from dcsptool.model.subproblem import Subproblem, make_subproblem
 
-_SEARCHES: dict[str, Callable[[Subproblem], Search]] = {
+_VARIABLES = dict.fromkeys("xyz", integers(1, 3))
+_PLAIN = make_subproblem(_VARIABLES, [])
+_WIDE = make_subproblem(_VARIABLES, [Constraint(("x", "y", "z"), AllDifferent())])
+_SEARCHES: dict[str, Callable[[Subproblem], Resumable]] = {
     "bt": Backtracking,
     "fc": ForwardChecking,
     "mac": Mac,
     "nogood-fc": NogoodSearch,
+    "walk": Walk,
+    "path consistency": PathConsistency,
+    "bnb": lambda tiny: BranchAndBound(tiny, Objective([], _PLAIN, [])),
+    "wide bnb": lambda tiny: BranchAndBound(tiny, Objective([], _WIDE, [1])),
 }
 _GENERAL = "non-binary "
 _loaded: set[str] = set()
@@ -31,8 +40,6 @@ def load_kernels(names: Iterable[str]) -> None:
             continue
         from dcsptool.kernels.compiled.jit import announcing_compilation
 
-        variables = dict.fromkeys("xyz", integers(1, 3))
         with announcing_compilation(name):
-            constraints = [Constraint(("x", "y", "z"), AllDifferent())] if name.startswith(_GENERAL) else []
-            _SEARCHES[name.removeprefix(_GENERAL)](make_subproblem(variables, constraints)).run(0)
+            _SEARCHES[name.removeprefix(_GENERAL)](_WIDE if name.startswith(_GENERAL) else _PLAIN).run(0)
         _loaded.add(name)

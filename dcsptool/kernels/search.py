@@ -7,6 +7,7 @@ import numpy as np
 from dcsptool.kernels.building import build
 from dcsptool.kernels.layout import (
     CHECKS,
+    COUNTERS,
     EXHAUSTED,
     NODES,
     NONE,
@@ -20,12 +21,14 @@ from dcsptool.model.domains import Value
 from dcsptool.model.subproblem import Subproblem
 
 
-class Search(ABC):
+class Resumable(ABC):
     def __init__(self, subproblem: Subproblem) -> None:
         self._names = subproblem.names
         self._values = [subproblem.domains[domain].values for domain in subproblem.domain_of]
-        self._network, self._general, self._state, self._hopeless = build(subproblem)
-        self._counters = self._state.counters.data
+        self._hopeless = False
+        self._value = np.full(len(self._names), NONE, np.int64)
+        self._counter_array = np.zeros(COUNTERS, np.int64)
+        self._counters = self._counter_array.data
 
     @property
     def checks(self) -> int:
@@ -53,12 +56,22 @@ class Search(ABC):
 
     def solution(self) -> dict[str, Value]:
         """The solution just FOUND."""
-        chosen = zip(self._names, self._values, self._state.value.tolist(), strict=True)
+        chosen = zip(self._names, self._values, self._value.tolist(), strict=True)
         return {name: values[index] for name, values, index in chosen}
 
     @abstractmethod
     def _call(self, budget: int, quota: int) -> int:
         """Enter the kernel."""
+
+
+class Search(Resumable):
+    """On bitset domains."""
+
+    def __init__(self, subproblem: Subproblem) -> None:
+        super().__init__(subproblem)
+        self._network, self._general, self._state, self._hopeless = build(subproblem)
+        self._value, self._counter_array = self._state.value, self._state.counters
+        self._counters = self._counter_array.data
 
 
 class Backtracking(Search):

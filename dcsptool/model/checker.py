@@ -35,6 +35,10 @@ class Checker:
 
     def faults(self, assignment: Assignment) -> list[str]:
         """Why the assignment is not a solution: empty if it is one."""
+        return self.misfits(assignment) or [f"breaks {constraint}" for constraint in self.broken(assignment)]
+
+    def misfits(self, assignment: Assignment) -> list[str]:
+        """Why it does not give each variable one of its values."""
         variables = self._problem.variables
         faults = [f"{shown(name)} is not a variable" for name in assignment if name not in variables]
         for name, domain in variables.items():
@@ -42,7 +46,7 @@ class Checker:
                 faults.append(f"{name} has no value")
             elif not self._member_of(domain)(assignment[name]):
                 faults.append(f"{name} = {shown(assignment[name])} is outside its domain")
-        return faults or [f"breaks {constraint}" for constraint in self.broken(assignment)]
+        return faults
 
     def broken(self, assignment: Assignment) -> list[Constraint]:
         """The hard constraints that a complete assignment breaks."""

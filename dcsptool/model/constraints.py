@@ -68,6 +68,12 @@ class Constraint(Struct, frozen=True, gc=False):
     def has_cost(self) -> bool:
         return self.weight is not None or isinstance(self.rule, CostTable | CostFormula)
 
+    @property
+    def brief(self) -> str:
+        """As a message quotes it."""
+        text = str(self)
+        return text if len(text) <= 70 else f"{text[:67]}..."
+
     def __str__(self) -> str:
         if isinstance(self.rule, Predicate | CostFormula):
             text = spell(self.rule.formula, self.scope)

@@ -30,6 +30,7 @@ def _rows(info: Info) -> Iterator[tuple[str, str]]:
         yield "tightness", f"{info.tightness:.3g}{'' if info.tightness_exact else ' (sampled)'}"
     yield "components", f"{info.components:,}"
     yield "tree width", f"at most {info.tree_width_bound:,}"
+    yield "CRC, smooth", ", ".join("yes" if each else "no" for each in (info.crc, info.smooth))
     yield "agents", f"{info.agents:,}" if info.agents else "none in the file"
     yield "algorithms", ", ".join(info.algorithms) or "none"
     by_reason: dict[str, list[str]] = {}

@@ -6,7 +6,7 @@ from rich.table import Table
 from rich.text import Text
 
 from dcsptool.report.estimates import Estimate
-from dcsptool.report.style import STATUS_STYLES, counted, duration, labelled, new_table, whole
+from dcsptool.report.style import STATUS_STYLES, cost_text, counted, duration, labelled, new_table, whole
 from dcsptool.result import Result
 from dcsptool.runtime.agent import Solution
 
@@ -21,7 +21,11 @@ def headline(result: Result) -> Text:
     if result.count is not None and result.status != "unsat":
         details.append(("" if result.complete else "at least ") + counted(result.count, "solution"))
     if result.cost is not None:
-        details.append(f"cost {result.cost} ({'optimal' if result.optimal else 'not optimised'})")
+        details.append(
+            f"cost {cost_text(result.cost)} ({'optimal' if result.optimal else 'not proven optimal'})"
+        )
+    if result.violations is not None:
+        details.append(f"the best assignment seen breaks {counted(result.violations, 'constraint')}")
     return Text.assemble(line, f": {', '.join(details)}" if details else "")
 
 
@@ -43,6 +47,12 @@ def _metric_rows(result: Result) -> Iterator[tuple[str, str]]:
     if metrics.messages:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in metrics.messages_by_type.items() if count)
         yield "messages", f"{metrics.messages:,} ({kinds}), {counted(metrics.bytes, 'byte')}"
+    if metrics.detection_messages:
+        yield "detection", f"{counted(metrics.detection_messages, 'more message')} to find the end"
+    if metrics.rounds is not None:
+        yield "rounds", f"{metrics.rounds:,}"
+    for name, figure in metrics.extra.items():
+        yield name.replace("_", " "), f"{figure:,}"
     if metrics.logical_time not in (None, metrics.nccc):
         yield "with delays", f"{metrics.logical_time:,} checks' time"
     clocks = f"{duration(metrics.wall_s)} wall, {duration(metrics.cpu_s)} CPU"
@@ -51,10 +61,23 @@ def _metric_rows(result: Result) -> Iterator[tuple[str, str]]:
     yield "memory", f"{whole(metrics.peak_rss_mb)} MB"
 
 
+def _cost_cell(result: Result) -> str:
+    """Only a proven optimum stands without a sign."""
+    bound = "" if result.optimal else "≤" if result.objective == "min" else "≥"
+    return "-" if result.cost is None else bound + cost_text(result.cost)
+
+
 def comparison_table(results: Sequence[Result]) -> Table:
     baseline = next((result for result in results if result.algorithm == "fc"), results[0])
     counting = any(result.count is not None for result in results)
-    figures = ["solutions" if counting else "agents", "NCCC", "checks", "messages", "time"]
+    costly = any(result.cost is not None for result in results)
+    figures = [
+        "solutions" if counting else "cost" if costly else "agents",
+        "NCCC",
+        "checks",
+        "messages",
+        "time",
+    ]
     table = new_table(["algorithm", "status"], [*figures, f"vs {baseline.algorithm}"])
     for result in results:
         metrics, exact = result.metrics, result.answered
@@ -63,7 +86,7 @@ def comparison_table(results: Sequence[Result]) -> Table:
         table.add_row(
             Text(result.algorithm),
             Text(result.status, STATUS_STYLES.get(result.status, "yellow")),
-            count if counting else str(result.agents),
+            count if counting else _cost_cell(result) if costly else str(result.agents),
             nccc.show(whole),
             Estimate.of(metrics.checks, exact).show(whole),
             whole(metrics.messages),

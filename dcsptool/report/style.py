@@ -55,3 +55,7 @@ def duration(seconds: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def cost_text(cost: float) -> str:
+    return f"{cost:,}" if isinstance(cost, int) else f"{cost:,.12g}"

@@ -48,7 +48,7 @@ def plan_view(suite: Suite, stored: Collection[str]) -> Group:
         + ", ".join(
             f"{key} {value}"
             for key, value in group.settings.spelled().items()
-            if value != "none" and key not in group.varied
+            if value != "default" and key not in group.varied
         )
         for group in suite.groups
     )

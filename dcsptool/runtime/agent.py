@@ -1,6 +1,6 @@
 """The agent protocol: a state machine with no I/O, clock or global randomness."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, ClassVar, Literal
 
 from msgspec import Struct
@@ -13,6 +13,10 @@ Verdict = Literal["sat", "unsat", "unknown"]
 
 class Message(Struct, frozen=True, array_like=True, tag=True):
     """Base of an algorithm's messages. Neither side may change one once it is sent."""
+
+
+class Overhead(Message, frozen=True):
+    """Base of the messages that only detect the end of a run. They are counted apart."""
 
 
 class Agent:
@@ -30,6 +34,11 @@ class Agent:
         self.nodes = 0
         self.counted = 0
         """Solutions found, whether published or not."""
+        self.rounds: int | None = None
+        self.tallies: dict[str, int] = {}
+        """The algorithm's own metrics. They are added up over agents, except those named largest_..."""
+        self.assignment: Solution | None = None
+        """If all agents fall silent and each has set this, together they are the solution."""
         self.busy = False
         self.outbox: list[tuple[int, Message]] = []
         self.published: list[Solution] = []
@@ -51,6 +60,10 @@ class Agent:
 
     def send(self, receiver: int, message: Message) -> None:
         self.outbox.append((receiver, message))
+
+    def broadcast(self, receivers: Iterable[int], message: Message) -> None:
+        """Counts as a message to each."""
+        self.outbox += [(receiver, message) for receiver in receivers]
 
     def publish(self, solution: Solution) -> None:
         """Hand a solution of the whole problem to the user."""

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 
 from msgspec import Struct
 
+from dcsptool.runtime.agent import Agent, Message, Overhead, Solution
+
 MEGABYTE = 2**20
+_DETECTION = ""
 
 Traffic = Mapping[str, Sequence[int]]
 """For each type of message: how many were sent, and their encoded bytes."""
@@ -21,6 +24,8 @@ class Metrics(Struct):
     bytes: int = 0
     messages_by_type: dict[str, int] = {}
     bytes_by_type: dict[str, int] = {}
+    detection_messages: int = 0
+    detection_bytes: int = 0
     control_messages: int = 0
     control_bytes: int = 0
     nodes: int = 0
@@ -29,6 +34,7 @@ class Metrics(Struct):
     cpu_s: float = 0.0
     peak_rss_mb: float = 0.0
     startup_s: float = 0.0
+    extra: dict[str, int] = {}
 
 
 class Reading(Struct, array_like=True):
@@ -39,6 +45,30 @@ class Reading(Struct, array_like=True):
     counted: int = 0
     nccc: int = 0
     simulated_s: float = 0.0
+    rounds: int | None = None
+    tallies: dict[str, int] = {}
+    assignment: Solution | None = None
+
+    @classmethod
+    def of(cls, agent: Agent, nccc: int, seconds: float) -> "Reading":
+        return cls(
+            agent.checks,
+            agent.nodes,
+            agent.counted,
+            nccc,
+            seconds,
+            agent.rounds,
+            agent.tallies,
+            agent.assignment,
+        )
+
+
+def traffic_of(sent: Mapping[type[Message], Sequence[int]]) -> dict[str, list[int]]:
+    traffic = {
+        kind.__name__: list(figures) for kind, figures in sent.items() if not issubclass(kind, Overhead)
+    }
+    overhead = [figures for kind, figures in sent.items() if issubclass(kind, Overhead)]
+    return traffic | {_DETECTION: [sum(each[0] for each in overhead), sum(each[1] for each in overhead)]}
 
 
 def add_up(readings: Sequence[Reading], traffic: Sequence[Traffic], decider: int | None) -> Metrics:
@@ -54,6 +84,13 @@ def add_up(readings: Sequence[Reading], traffic: Sequence[Traffic], decider: int
         for kind, (count, size) in sent.items():
             metrics.messages_by_type[kind] = metrics.messages_by_type.get(kind, 0) + count
             metrics.bytes_by_type[kind] = metrics.bytes_by_type.get(kind, 0) + size
+    metrics.detection_messages = metrics.messages_by_type.pop(_DETECTION, 0)
+    metrics.detection_bytes = metrics.bytes_by_type.pop(_DETECTION, 0)
+    metrics.rounds = max((each.rounds for each in readings if each.rounds is not None), default=None)
+    for reading in readings:
+        for name, figure in reading.tallies.items():
+            so_far = metrics.extra.get(name, 0)
+            metrics.extra[name] = max(so_far, figure) if name.startswith("largest_") else so_far + figure
     metrics.messages = sum(metrics.messages_by_type.values())
     metrics.bytes = sum(metrics.bytes_by_type.values())
     return metrics

@@ -8,7 +8,7 @@ from typing import Literal
 from msgspec import Struct
 
 from dcsptool.runtime.agent import Agent, Solution
-from dcsptool.runtime.meters import Metrics
+from dcsptool.runtime.meters import Metrics, Reading
 from dcsptool.runtime.tracing import Log
 
 Status = Literal["sat", "unsat", "unknown", "timeout", "memout", "error"]
@@ -60,6 +60,22 @@ class Outcome(Struct):
     metrics: Metrics
     counted: int = 0
     logs: list[Log] = []
+    resting: Solution | None = None
+    """The agents' assignments together, if the run ended by silence."""
+
+
+SILENCE = Ending("error", "deadlock: no agent is working, no message is on its way, and there is no verdict")
+
+
+def outcome_of(ending: Ending, metrics: Metrics, readings: Sequence[Reading], logs: list[Log]) -> Outcome:
+    """Silence is a deadlock, unless every agent has come to rest on an assignment."""
+    outcome = Outcome(ending, metrics, sum(reading.counted for reading in readings), logs)
+    if ending == SILENCE and all(reading.assignment is not None for reading in readings):
+        outcome.ending = Ending("sat")
+        outcome.resting = {
+            name: value for reading in readings for name, value in (reading.assignment or {}).items()
+        }
+    return outcome
 
 
 @dataclass(frozen=True)

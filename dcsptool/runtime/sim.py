@@ -9,26 +9,26 @@ from typing import Any
 import psutil
 from msgspec import msgpack
 
+from dcsptool.files import collector_paused
 from dcsptool.runtime.agent import Agent
-from dcsptool.runtime.meters import MEGABYTE, Reading, add_up
+from dcsptool.runtime.meters import MEGABYTE, Reading, add_up, traffic_of
 from dcsptool.runtime.run import (
     MAX_SLICE,
     SETUP_ALLOWANCE_S,
+    SILENCE,
     Ending,
     Limits,
     Observer,
     Outcome,
     Team,
     crash,
+    outcome_of,
     slice_budget,
 )
 from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
 
 MIN_SLICE = 256
 _POLL_S = 0.05
-_DEADLOCK = Ending(
-    "error", "deadlock: no agent is working, no message is on its way, and there is no verdict"
-)
 
 # An event is (time, serial, seat, sender, message, the sender's NCCC, the sender's seconds).
 # One that carries no message has one of these in place of a sender.
@@ -82,7 +82,8 @@ class _Simulation:
         launched = perf_counter()
         self._team.agent_class.prepare(self._team.needs)
         self._charged_since = perf_counter() + SETUP_ALLOWANCE_S
-        ending = self._make_agents()
+        with collector_paused():
+            ending = self._make_agents()
         started, cpu_started = perf_counter(), process_time()
         self._charged_since = min(self._charged_since, started)
         ending = ending or self._poll() or self._loop(delay, seed)
@@ -93,23 +94,13 @@ class _Simulation:
         # Steps are timed on the wall clock, which is far cheaper to read; this takes out time lost to others.
         on_cpu = min(1.0, cpu / wall) if wall > 0 else 1.0
         seats = self._seats
-        readings = [
-            Reading(seat.checks, seat.agent.nodes, seat.agent.counted, seat.nccc, seat.seconds * on_cpu)
-            for seat in seats
-        ]
-        metrics = add_up(
-            readings, [{kind.__name__: sent for kind, sent in self._traffic.items()}], ending.agent
-        )
+        readings = [Reading.of(seat.agent, seat.nccc, seat.seconds * on_cpu) for seat in seats]
+        metrics = add_up(readings, [traffic_of(self._traffic)], ending.agent)
         clocks = seats if ending.agent is None else [seats[ending.agent]]
         metrics.logical_time = max((seat.time for seat in clocks), default=0)
         metrics.wall_s, metrics.cpu_s, metrics.startup_s = wall, cpu, started - launched
         metrics.peak_rss_mb = self._peak_mb
-        return Outcome(
-            ending,
-            metrics,
-            sum(reading.counted for reading in readings),
-            [self._recorder.log] if self._recorder else [],
-        )
+        return outcome_of(ending, metrics, readings, [self._recorder.log] if self._recorder else [])
 
     def _make_agents(self) -> Ending | None:
         for number, setup in enumerate(self._team.setups):
@@ -128,6 +119,7 @@ class _Simulation:
         least_delay, spread = delay[0], delay[1] - delay[0]
         events: list[_Event] = [(0, seat.number, seat, _START, None, 0, 0.0) for seat in seats]
         serial, recorder = len(events), self._recorder
+        last, sent, size = None, [0, 0], 0
         before = next_poll = perf_counter()
         while events:
             time, _, seat, sender, message, nccc, seconds = heappop(events)
@@ -159,9 +151,10 @@ class _Simulation:
                     recorder.record(seat.number, sender, spent, nccc, time, agent.outbox)
                     before = perf_counter()
                 for receiver, message in agent.outbox:
-                    sent = traffic[type(message)]
+                    if message is not last:  # a broadcast is measured once
+                        last, sent, size = message, traffic[type(message)], len(encode(message))
                     sent[0] += 1
-                    sent[1] += len(encode(message))
+                    sent[1] += size
                     arrival = time + least_delay
                     if spread:  # no overtaking on a channel
                         arrival += math.floor(draw() * (spread + 1))
@@ -185,7 +178,7 @@ class _Simulation:
                     return ending
                 before = perf_counter()
                 next_poll = before + _POLL_S if now > next_poll else next_poll
-        return _DEADLOCK
+        return SILENCE
 
     def _step(self, seat: _Seat, kind: int, undisturbed: int) -> None:
         """`undisturbed` is the time to the next event: nothing can reach the agent before then."""

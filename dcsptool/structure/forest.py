@@ -33,7 +33,7 @@ def build_forest(problem: Problem, agents: Mapping[str, Sequence[str]]) -> dict[
         for agent in involved:
             neighbours[agent] |= involved
     largest_first = sorted(range(len(names)), key=lambda agent: -len(agents[names[agent]]))
-    parent = _depth_first(neighbours, largest_first)
+    parent = depth_first(list(map(sorted, neighbours)), largest_first)
 
     depth: dict[int, int] = {}
     children: dict[int, list[str]] = {agent: [] for agent in parent}
@@ -64,14 +64,14 @@ def build_forest(problem: Problem, agents: Mapping[str, Sequence[str]]) -> dict[
     }
 
 
-def _depth_first(neighbours: Sequence[set[int]], roots: Sequence[int]) -> dict[int, int | None]:
+def depth_first(neighbours: Sequence[Sequence[int]], roots: Sequence[int]) -> dict[int, int | None]:
     """Each vertex's parent, in visiting order. Iterative, since a tree may be thousands deep."""
     parent: dict[int, int | None] = {}
     for root in roots:
         if root in parent:
             continue
         parent[root] = None
-        path = [(root, iter(sorted(neighbours[root])))]
+        path = [(root, iter(neighbours[root]))]
         while path:
             vertex, untried = path[-1]
             child = next((other for other in untried if other not in parent), None)
@@ -79,5 +79,5 @@ def _depth_first(neighbours: Sequence[set[int]], roots: Sequence[int]) -> dict[i
                 path.pop()
             else:
                 parent[child] = vertex
-                path.append((child, iter(sorted(neighbours[child]))))
+                path.append((child, iter(neighbours[child])))
     return parent

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from dcsptool.errors import InputError
@@ -14,14 +15,27 @@ AGENTS = Whole("agents", 1, "How many agents METIS divides the problem among.")
 
 @dataclass(frozen=True)
 class Partition:
-    method: Literal["metis", "communities", "file"]
+    method: Literal["metis", "communities", "file", "variables"]
     agents: Mapping[str, Sequence[str]] = field(repr=False)
     """Each agent's variables. No agent is empty."""
-    forest: Mapping[str, TreeNode] = field(repr=False)
-    """The agents in depth-first order."""
-    cut: int
-    """Constraints that span more than one agent."""
-    constraints: int
+    problem: Problem = field(repr=False)
+
+    @cached_property
+    def forest(self) -> Mapping[str, TreeNode]:
+        """The agents in depth-first order."""
+        return build_forest(self.problem, self.agents)
+
+    @cached_property
+    def cut(self) -> int:
+        """Constraints that span more than one agent."""
+        owner = {variable: agent for agent, own in self.agents.items() for variable in own}
+        return sum(
+            len({owner[name] for name in constraint.scope}) > 1 for constraint in self.problem.constraints
+        )
+
+    @property
+    def constraints(self) -> int:
+        return len(self.problem.constraints)
 
     @property
     def roots(self) -> list[str]:
@@ -41,7 +55,7 @@ def partition(problem: Problem, agents: int | None = None, *, seed: int = 0) -> 
     """
     seed = SEED.parse(seed)
     if agents is None and problem.agents is not None:
-        return _arrange("file", problem, problem.agents)
+        return Partition("file", problem.agents, problem)
     from dcsptool.structure import metis
     from dcsptool.structure.graph import primal_graph
 
@@ -53,7 +67,7 @@ def partition(problem: Problem, agents: int | None = None, *, seed: int = 0) -> 
     for variable, part in zip(problem.variables, part_of.tolist(), strict=True):
         parts.setdefault(part, []).append(variable)
     named = {f"a{number}": tuple(own) for number, own in enumerate(parts.values(), 1)}
-    return _arrange("communities" if agents is None else "metis", problem, named)
+    return Partition("communities" if agents is None else "metis", named, problem)
 
 
 def check_agent_count(problem: Problem, agents: int) -> int:
@@ -65,11 +79,5 @@ def check_agent_count(problem: Problem, agents: int) -> int:
     return agents
 
 
-def _arrange(
-    method: Literal["metis", "communities", "file"], problem: Problem, agents: Mapping[str, Sequence[str]]
-) -> Partition:
-    owner = {variable: agent for agent, own in agents.items() for variable in own}
-    cut = sum(
-        len({owner[variable] for variable in constraint.scope}) > 1 for constraint in problem.constraints
-    )
-    return Partition(method, agents, build_forest(problem, agents), cut, len(problem.constraints))
+def by_variable(problem: Problem) -> Partition:
+    return Partition("variables", {name: (name,) for name in problem.variables}, problem)

@@ -4,7 +4,7 @@ Formulas are computed in doubles, with NaN for "undefined", as the kernels' stac
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, reduce
 from itertools import combinations
 from typing import Any
@@ -20,6 +20,7 @@ from dcsptool.model.formula import Argument, Constant, Node, parse
 
 Floats = NDArray[np.float64]
 _DENSE_CELLS = 2**22
+_MOST_AXES = 32  # that numpy can broadcast
 # Symbols get codes far beyond any integer's, spaced so that doubles tell them apart.
 _FIRST_SYMBOL, _SYMBOL_STEP = 2.0**900, 2.0**860
 
@@ -58,6 +59,19 @@ def tuple_count(domains: Sequence[Finite]) -> int:
     return math.prod(len(domain.values) for domain in domains)
 
 
+def is_small(domains: Sequence[Finite], most: int) -> bool:
+    return len(domains) <= _MOST_AXES and tuple_count(domains) <= most
+
+
+def formula_grid(tree: Node, domains: Mapping[int, Finite]) -> Floats:
+    """The value of a part of a formula on every tuple of the arguments that it uses. NaN where undefined."""
+    codes = Codes()
+    axes = np.ix_(*map(codes.of_domain, domains.values()))
+    with np.errstate(all="ignore"):
+        value = _value(tree, dict(zip(domains, axes, strict=True)), codes)
+    return np.broadcast_to(value, [len(domain.values) for domain in domains.values()])
+
+
 def price_grid(rule: Rule, domains: Sequence[Finite]) -> Floats:
     """The cost of every tuple, with an axis for each domain."""
     shape = [len(domain.values) for domain in domains]
@@ -83,7 +97,7 @@ def prices(rule: Rule, domains: Sequence[Finite], columns: Sequence[NDArray[Any]
     """The cost of the tuples whose value numbers are in `columns`, which broadcast against each other."""
     shape = reduce(np.broadcast_shapes, (column.shape for column in columns), ())
     if isinstance(rule, Table | CostTable):
-        if len(domains) <= 32 and tuple_count(domains) <= _DENSE_CELLS:
+        if is_small(domains, _DENSE_CELLS):
             return np.asarray(price_grid(rule, domains)[tuple(columns)])
         values = [
             map(domain.values.__getitem__, np.broadcast_to(column, shape).ravel().tolist())
@@ -150,7 +164,7 @@ def _defined(result: Any, *operands: Any) -> Any:
     return np.where(undefined, np.nan, result) if undefined.any() else result
 
 
-def _value(node: Node, arguments: Sequence[Floats], codes: Codes) -> Any:
+def _value(node: Node, arguments: Sequence[Floats] | Mapping[int, Floats], codes: Codes) -> Any:
     if isinstance(node, Argument):
         return arguments[node.position]
     if isinstance(node, Constant):

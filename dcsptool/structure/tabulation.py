@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from dcsptool.errors import InputError, shown
+from dcsptool.errors import InputError
 from dcsptool.model.constraints import (
     DIFFERENT,
     FORBIDDEN,
@@ -26,9 +26,7 @@ from dcsptool.model.formula import Operation, arguments_of, parse
 from dcsptool.model.limits import MAX_CONSTRAINTS, MAX_TABLE_CELLS, MAX_TABULATED, require_at_most
 from dcsptool.model.problem import Problem
 from dcsptool.model.sorts import may_be_undefined
-from dcsptool.structure.pricing import Floats, price_grid, tuple_count, value_numbers
-
-_MOST_AXES = 64  # of a numpy array
+from dcsptool.structure.pricing import Floats, is_small, price_grid, tuple_count, value_numbers
 
 
 def pairwise(constraint: Constraint) -> Iterator[Constraint]:
@@ -82,12 +80,12 @@ class Tabulator:
         return constraint.rule, self.domains(constraint), constraint.weight
 
     def is_small(self, constraint: Constraint, most: int = MAX_TABULATED) -> bool:
-        return len(constraint.scope) <= _MOST_AXES and tuple_count(self.domains(constraint)) <= most
+        return is_small(self.domains(constraint), most)
 
     def grid(self, constraint: Constraint) -> Floats:
         if not self.is_small(constraint):
             raise InputError(
-                f"{shown(str(constraint))} would have to be listed tuple by tuple, "
+                f"{constraint.brief} would have to be listed tuple by tuple, "
                 f"and has more than {MAX_TABULATED:,}; split it into smaller constraints"
             )
         grid = price_grid(constraint.rule, self.domains(constraint))

@@ -17,5 +17,5 @@ DTS = Algorithm(
             "backjump", True, "Jump back from an agent's own dead ends too; off is the paper to the letter."
         ),
     ),
-    distributed=True,
+    division="communities",
 )

@@ -1,14 +1,12 @@
 """The DTS agent and its messages."""
 
-from collections.abc import Sequence
-
 from msgspec import Struct
 
+from dcsptool.algorithms.compiled import KernelAgent
 from dcsptool.kernels.layout import EXHAUSTED, FOUND
-from dcsptool.kernels.loading import load_kernels
 from dcsptool.kernels.nogood_search import NogoodSearch
 from dcsptool.model.subproblem import Subproblem
-from dcsptool.runtime.agent import Agent, Message, Solution
+from dcsptool.runtime.agent import Message, Solution
 
 
 class Context(Message, frozen=True):
@@ -50,7 +48,7 @@ class Setup(Struct):
     backjump: bool
 
 
-class DtsAgent(Agent):
+class DtsAgent(KernelAgent):
     setup_type = Setup
     messages = (Context, OK, Nogood, Stop)
 
@@ -64,10 +62,6 @@ class DtsAgent(Agent):
         self._awaited: set[int] = set()
         self._unsolved_trees = 1 + setup.other_roots
         self._solved_trees: Solution = {}
-
-    @classmethod
-    def prepare(cls, needs: Sequence[str]) -> None:
-        load_kernels(needs)
 
     def start(self) -> None:
         if self._setup.parent is None:

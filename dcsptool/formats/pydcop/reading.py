@@ -26,7 +26,7 @@ from dcsptool.model.domains import Finite, Value
 from dcsptool.model.formula import abstract
 from dcsptool.model.problem import Problem
 from dcsptool.model.validation import check_constraints
-from dcsptool.structure.pricing import price_grid, tuple_count
+from dcsptool.structure.pricing import is_small, price_grid
 from dcsptool.structure.tabulation import grid_as_table, simplest
 
 _KEYS = ("name", "description", "objective", "domains", "variables", "external_variables", "constraints")
@@ -140,7 +140,7 @@ class _Reader:
             then, otherwise = self._cost(only[1]), self._cost(only[3])
             if {then, otherwise} == {0, FORBIDDEN}:
                 return [Predicate(f"not ({only[2]})" if then else f"({only[2]}) != 0")]
-        if not domains or len(domains) > 32 or tuple_count(domains) > _TABULATED:
+        if not domains or not is_small(domains, _TABULATED):
             return [hard, CostFormula(formula)]
         grid = price_grid(CostFormula(formula), domains)
         forbidden = np.isinf(grid) | (self._worse * grid >= self._hard)

@@ -52,14 +52,22 @@ def search(
         undo(state, state.mark[depth])
         counters[NODES] += 1
         first_arc = network.arc_later[variable] if order == FILE_ORDER else network.arc_start[variable]
-        emptied = filter_arcs(network, state, variable, first_arc)
-        if general is not None:
-            for place in range(general.incident_start[variable], general.incident_start[variable + 1]):
-                if emptied == NONE:
-                    emptied = filter_general(network, general, state, general.incident[place], variable)
-        if emptied == NONE:
+        if forward_check(network, general, state, variable, first_arc) == NONE:
             counters[DEPTH] += 1
     return EXHAUSTED
+
+
+@inlined
+def forward_check(
+    network: Network, general: General | None, state: State, variable: int, first_arc: int
+) -> int:
+    """Returns a variable that the new value of `variable` leaves empty, or NONE."""
+    emptied = filter_arcs(network, state, variable, first_arc)
+    if general is not None:
+        for place in range(general.incident_start[variable], general.incident_start[variable + 1]):
+            if emptied == NONE:
+                emptied = filter_general(network, general, state, general.incident[place], variable)
+    return emptied
 
 
 @inlined

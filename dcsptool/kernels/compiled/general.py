@@ -1,7 +1,7 @@
 """Checking and forward checking the constraints that are not bit matrices."""
 
 from dcsptool.kernels.compiled.domains import next_value, remove, size
-from dcsptool.kernels.compiled.jit import inlined
+from dcsptool.kernels.compiled.jit import inlined, subroutine
 from dcsptool.kernels.compiled.machine import is_true
 from dcsptool.kernels.layout import (
     ALL_DIFFERENT,
@@ -37,6 +37,25 @@ def holds(general: General, counters: Ints, constraint: int) -> bool:
         return is_true(general.programs, start, end)
     listed = _is_listed(general.cells, start, patterns, end, general.picked, arity)
     return listed == bool(general.kind[constraint] == ALLOWED_ROWS)
+
+
+@subroutine
+def satisfied(general: General, value: Ints, counters: Ints, constraint: int) -> bool:
+    """Test a constraint of any kind whose variables all have a value: one check."""
+    first, end = general.scope_start[constraint], general.scope_start[constraint + 1]
+    if general.kind[constraint] != ALL_DIFFERENT:
+        for place in range(first, end):
+            general.picked[place - first] = value[general.scope[place]]
+        return holds(general, counters, constraint)
+    counters[CHECKS] += 1
+    for place in range(first, end):
+        code = code_of(general, general.scope[place], value[general.scope[place]])
+        counters[TOIL] += place - first
+        for earlier in range(place - first):
+            if general.programs.arguments[earlier] == code:
+                return False
+        general.programs.arguments[place - first] = code
+    return True
 
 
 @inlined

@@ -110,7 +110,14 @@ class Board:
     """Memory that the supervisor shares with its hosts, for what must be readable without asking."""
 
     def __init__(self, agents: int) -> None:
-        cells = memoryview(mmap.mmap(-1, 8 * (1 + 2 * agents))).cast("q")
+        cells = memoryview(mmap.mmap(-1, 8 * (1 + 5 * agents))).cast("q")
         self.halted = cells[:1]
-        self.nccc = cells[1 : 1 + agents]
-        self.inherited_rss = cells[1 + agents :]
+        self.nccc, self.inherited_rss, self.sent, self.settled, self.idle_since_ns = (
+            cells[1 + column * agents : 1 + (column + 1) * agents] for column in range(5)
+        )
+
+    def is_silent(self) -> bool:
+        """Exact. A host counts a message as sent before it sends it, and its start and the messages that it took
+        as settled only once it is idle. So the settled, read first, match the sent only if nothing is left to do.
+        """
+        return sum(self.settled) == sum(self.sent) + len(self.sent)

@@ -6,12 +6,12 @@ import resource
 import sys
 from collections.abc import Callable
 from functools import reduce
-from time import monotonic, process_time
+from time import monotonic, monotonic_ns, process_time
 
 from msgspec import msgpack
 
 from dcsptool.runtime.agent import Agent, Message
-from dcsptool.runtime.meters import Reading
+from dcsptool.runtime.meters import Reading, traffic_of
 from dcsptool.runtime.process.control import Board, Ended, Job, Line, Published, Ready, Report
 from dcsptool.runtime.process.mailbox import Mailbox
 from dcsptool.runtime.run import MAX_SLICE, Ending, crash, slice_budget
@@ -43,7 +43,7 @@ class Host:
                 self._serve(decoder.decode)
         except Exception as error:
             self._line.send(Ended(crash(self._job.names[self._number], error), monotonic()))
-        traffic = {kind.__name__: sent for kind, sent in self._traffic.items()}
+        traffic = traffic_of(self._traffic)
         self._line.send(
             Report(
                 self._reading,
@@ -61,7 +61,9 @@ class Host:
         encode = msgpack.Encoder().encode
         post, collect, letters = mailbox.post, mailbox.collect, mailbox.letters
         least_slice = MIN_SLICE if agent.messages else MAX_SLICE
+        posted_sent, settled, idle_since = self._board.sent, self._board.settled, self._board.idle_since_ns
         checks = nccc = worked = 0
+        taken = 1
         seconds, sender, recorder = 0.0, START, self._recorder
         cpu_started = before = process_time()
         try:
@@ -74,6 +76,7 @@ class Host:
                 if agent.checks != checks:
                     posted_nccc[number] = nccc = nccc + agent.checks - checks
                     checks = agent.checks
+                posted_sent[number] += len(agent.outbox)
                 for receiver, message in agent.outbox:
                     payload = encode(message)
                     sent = traffic[type(message)]
@@ -84,6 +87,8 @@ class Host:
                 if (agent.verdict or agent.published or nccc > most_nccc) and self._announce(nccc):
                     return
 
+                if not (letters or agent.busy):
+                    idle_since[number], settled[number] = monotonic_ns(), taken
                 while not (letters or halted[0] or collect(agent.busy)):
                     pass
                 if halted[0]:
@@ -96,13 +101,14 @@ class Host:
                     if their_seconds > seconds:
                         seconds = their_seconds
                     worked = 0
+                    taken += 1
                     agent.receive(sender, decode(payload))
                 else:
                     sender, budget = WORK, slice_budget(worked, least_slice)
                     worked += budget
                     agent.work(min(budget, most_nccc + 1 - nccc))
         finally:
-            self._reading = Reading(checks, agent.nodes, agent.counted, nccc, seconds)
+            self._reading = Reading.of(agent, nccc, seconds)
             self._cpu_s = process_time() - cpu_started
 
     def _announce(self, nccc: int) -> bool:

@@ -17,9 +17,10 @@ from dcsptool.runtime.process.control import (
     Started,
 )
 from dcsptool.runtime.process.crew import Crew
-from dcsptool.runtime.run import SETUP_ALLOWANCE_S, Ending, Outcome
+from dcsptool.runtime.run import SETUP_ALLOWANCE_S, SILENCE, Ending, Outcome, outcome_of
 
 _POLL_S = 0.05
+_SILENCE_POLL_S = 0.01
 _GRACE_S = 1.0
 """How long a halted agent has to report before it is killed."""
 
@@ -60,7 +61,9 @@ class Supervision:
 
     def _listen_until(self, condition: Callable[[], object]) -> None:
         while not condition():
-            self._listen(_POLL_S)
+            self._listen(_SILENCE_POLL_S)
+            if not self._ended and self._crew.board.is_silent():
+                self._end(Ended(SILENCE, max(self._crew.board.idle_since_ns) / 1e9))
 
     def _listen(self, timeout: float) -> None:
         for key, _ in self._selector.select(timeout):
@@ -105,7 +108,8 @@ class Supervision:
 
     def _end(self, ended: Ended) -> None:
         """The first ending stands, unless an agent fails: then no verdict can be trusted."""
-        if self._ended is None or (ended.ending.status == "error" and self._ended.ending.status != "error"):
+        sound = self._ended and (self._ended.ending.status != "error" or self._ended.ending == SILENCE)
+        if self._ended is None or (sound and ended.ending.status == "error"):
             self._ended = ended
 
     def _outcome(self, started: float) -> Outcome:
@@ -121,9 +125,4 @@ class Supervision:
         metrics.peak_rss_mb = self._crew.megabytes
         metrics.control_messages = sum(line.messages for line in lines)
         metrics.control_bytes = sum(line.bytes for line in lines)
-        return Outcome(
-            ending,
-            metrics,
-            sum(reading.counted for reading in readings),
-            [each.log for each in reports.values() if each.log],
-        )
+        return outcome_of(ending, metrics, readings, [each.log for each in reports.values() if each.log])

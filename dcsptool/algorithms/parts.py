@@ -1,0 +1,138 @@
+"""An agent's part of the problem, for the algorithms whose agents reason in Python about single values."""
+
+import random
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
+from typing import Any, ClassVar
+
+from msgspec import Struct
+
+from dcsptool.algorithms.base import EarlyEndError, Task
+from dcsptool.model.checker import pricer
+from dcsptool.model.constraints import FORBIDDEN, Constraint, Cost, Row, Rule
+from dcsptool.model.domains import Finite, Value
+from dcsptool.parameters import Setting
+from dcsptool.runtime.agent import Agent
+from dcsptool.runtime.run import Ending, Team
+from dcsptool.structure.tabulation import pairwise
+
+cached_pricer: Callable[[Rule], Callable[[Row], Cost]] = lru_cache(maxsize=2**16)(pricer)
+
+
+class Part(Struct):
+    """Its own variables, the constraints that touch them, and what those say of the neighbours."""
+
+    number: int
+    agents: int
+    variables: list[str]
+    constraints: list[Constraint]
+    domains: dict[str, Finite]
+    owners: dict[str, int]
+    ranks: dict[str, int]
+    """Each variable's place in the order of agents, and within one agent in the order of the file."""
+    options: dict[str, Setting]
+    seed: int
+    worse: int
+    """The sign of a change in cost for the worse."""
+
+
+def end_if_hopeless(task: Task, complete: bool) -> None:
+    """After this, agents can rely on every domain having a value and every constraint a variable."""
+    problem = task.problem
+    constants = (each for each in problem.hard_constraints if not each.scope)
+    if any(not problem.finite(name).values for name in problem.variables) or any(
+        pricer(each.rule)(()) for each in constants
+    ):
+        reason = "a domain is empty, or a constraint without variables is false"
+        raise EarlyEndError(Ending("unsat") if complete else Ending("unknown", reason))
+
+
+def divide(task: Task, complete: bool, constraints: Iterable[Constraint] | None = None) -> list[Part]:
+    """An all-different comes as its differences."""
+    end_if_hopeless(task, complete)
+    assert task.partition is not None
+    problem, options = task.problem, dict(task.options)
+    place = {name: at for at, name in enumerate(problem.variables)}
+    owned = [sorted(own, key=place.__getitem__) for own in task.partition.agents.values()]
+    owners = {name: number for number, own in enumerate(owned) for name in own}
+    ranks = {name: at for at, name in enumerate(owners)}
+    shares: list[list[Constraint]] = [[] for _ in owned]
+    for whole in task.constraints if constraints is None else constraints:
+        for constraint in pairwise(whole):
+            for number in {owners[name] for name in constraint.scope}:
+                shares[number].append(constraint)
+    parts = []
+    for number, (own, share) in enumerate(zip(owned, shares, strict=True)):
+        known = dict.fromkeys([*own, *(name for constraint in share for name in constraint.scope)])
+        parts.append(
+            Part(
+                number=number,
+                agents=len(owned),
+                variables=own,
+                constraints=share,
+                domains={name: problem.finite(name) for name in known},
+                owners={name: owners[name] for name in known},
+                ranks={name: ranks[name] for name in known},
+                options=options,
+                seed=task.seed,
+                worse=problem.worse,
+            )
+        )
+    return parts
+
+
+def team_of(agent_class: type[Agent], task: Task, setups: Sequence[Struct]) -> Team:
+    assert task.partition is not None
+    return Team(agent_class, list(task.partition.agents), setups)
+
+
+class LocalAgent(Agent):
+    """An agent that owns some variables. Agents are numbered from 0, and addressed by number."""
+
+    setup_type: ClassVar[type] = Part
+
+    def __init__(self, part: Part) -> None:
+        super().__init__(part)
+        self.part = part
+        self.number = part.number
+        self.agents = part.agents
+        """How many there are."""
+        self.variables: Sequence[str] = part.variables
+        """This agent's own."""
+        self.constraints: Sequence[Constraint] = part.constraints
+        """Every constraint on one of its own variables. Each has a `scope`: the names of its variables."""
+        self.domains: Mapping[str, Sequence[Value]] = {
+            name: domain.values for name, domain in part.domains.items()
+        }
+        """Of its own variables, and of those that share a constraint with them. None is empty."""
+        self.owners: Mapping[str, int] = part.owners
+        """The agent of each of those variables."""
+        self.neighbours: Sequence[int] = sorted(set(part.owners.values()) - {part.number})
+        self.options: Mapping[str, Any] = part.options
+        self.random = random.Random(f"{part.seed}/{part.number}")
+        """Seeded from the run's seed. Any other source of chance would stop runs from repeating."""
+
+    def cost(self, constraint: Constraint, values: Mapping[str, Value]) -> Cost:
+        """What the constraint costs under `values`, for one check: less is better, and infinity is forbidden."""
+        self.checks += 1
+        price = cached_pricer(constraint.rule)(tuple([values[name] for name in constraint.scope]))
+        if price != FORBIDDEN:
+            return self.part.worse * price
+        return price if constraint.weight is None else constraint.weight
+
+    def holds(self, constraint: Constraint, values: Mapping[str, Value]) -> bool:
+        """Whether `values`, which must cover its scope, satisfy the constraint. Counts one check."""
+        return self.cost(constraint, values) != FORBIDDEN
+
+    def conflict(
+        self, values: Mapping[str, Value], constraints: Iterable[Constraint] | None = None
+    ) -> Constraint | None:
+        """The first constraint that `values` cover and break. Counts a check for each one tested."""
+        for constraint in self.constraints if constraints is None else constraints:
+            if all(name in values for name in constraint.scope) and not self.holds(constraint, values):
+                return constraint
+        return None
+
+    def pick(self, options: Sequence[Any]) -> Any:
+        """One of them at random, the same on every version of Python."""
+        return options[int(self.random.random() * len(options))]

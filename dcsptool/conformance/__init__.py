@@ -1,0 +1,1 @@
+"""Holds an algorithm to brute force, on many small problems under many message schedules."""

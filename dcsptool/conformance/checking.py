@@ -1,0 +1,87 @@
+"""One run against the truth."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from dcsptool.algorithms import Configured
+from dcsptool.conformance.problems import brute_force
+from dcsptool.model.checker import Checker
+from dcsptool.model.problem import Problem
+from dcsptool.result import Result
+from dcsptool.runtime.agent import Solution
+from dcsptool.runtime.run import SILENCE
+from dcsptool.settings import Settings
+from dcsptool.solving import pose, run
+
+_REPEATING = ("checks", "nccc", "logical_time", "messages", "bytes", "nodes", "rounds", "extra")
+
+
+class Fault(NamedTuple):
+    kind: str
+    detail: str
+
+
+@dataclass(frozen=True)
+class Subject:
+    problem: Problem
+
+    @cached_property
+    def solutions(self) -> list[Solution]:
+        return brute_force(self.problem)
+
+    def solve(self, configured: Configured, settings: Settings, trace: bool = False) -> Result:
+        return run(pose(self.problem, settings), configured, settings, trace=trace)
+
+    def fault(self, configured: Configured, settings: Settings, twice: bool) -> tuple[Result, Fault | None]:
+        result = self.solve(configured, settings)
+        fault = self._wrong(result, settings, configured.algorithm.complete)
+        if fault is None and twice and _essence(result) != _essence(self.solve(configured, settings)):
+            fault = Fault(
+                "does not repeat",
+                "two runs with the same seed differ; is chance taken from self.random alone?",
+            )
+        return result, fault
+
+    def _wrong(self, result: Result, settings: Settings, complete: bool) -> Fault | None:
+        truth, reason = self.solutions, result.reason or ""
+        if result.status == "error":
+            kind = (
+                "deadlock"
+                if reason == SILENCE.reason
+                else "wrong solution"
+                if "wrong solution" in reason
+                else "failure"
+            )
+            return Fault(kind, reason)
+        if result.status in ("timeout", "memout"):
+            return Fault("does not end", reason)
+        if result.status == "unknown":
+            return Fault("gives up", "a complete algorithm must answer") if complete else None
+        if (result.status == "sat") != bool(truth):
+            return Fault("wrong verdict", f"answered {result.status}, but there are {len(truth)} solutions")
+        listed = {tuple(each.values()) for each in result.solutions or ()}
+        if result.count not in (None, len(truth)) or (
+            result.solutions is not None and len(listed) != len(truth)
+        ):
+            distinct = f" ({len(listed)} distinct)" * (result.solutions is not None)
+            return Fault(
+                "wrong count", f"found {result.count} solutions{distinct}, but there are {len(truth)}"
+            )
+        if result.optimal and result.cost is not None:
+            checker, worse = Checker(self.problem), self.problem.worse
+            optimum = worse * min(worse * checker.cost(each) for each in truth)
+            if not math.isclose(result.cost, optimum, abs_tol=1e-9):
+                return Fault("wrong optimum", f"called {result.cost} optimal, but the optimum is {optimum}")
+        return None
+
+
+def _essence(result: Result) -> tuple[Any, ...]:
+    return (
+        result.status,
+        result.solution,
+        result.solutions,
+        result.best,
+        *(getattr(result.metrics, key) for key in _REPEATING),
+    )

@@ -1,0 +1,168 @@
+"""The conformance check as a whole."""
+
+import logging
+import shlex
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import count, islice
+from pathlib import Path
+from time import monotonic
+
+from dcsptool.algorithms import Configured, configure
+from dcsptool.algorithms.base import Goal
+from dcsptool.conformance.checking import Fault, Subject
+from dcsptool.conformance.problems import KINDS
+from dcsptool.conformance.shrinking import shrink
+from dcsptool.errors import InputError
+from dcsptool.files import PathLike
+from dcsptool.formats import save
+from dcsptool.model.problem import Problem
+from dcsptool.parameters import SEED, Whole
+from dcsptool.report.chart import save_trace
+from dcsptool.runtime.run import Limits
+from dcsptool.settings import Settings, make_settings
+
+PROBLEMS = Whole("problems", 200, "How many problems to try.", most=10**6)
+DELAYS = ((0, 0), (0, 5), (0, 60), (0, 2000))
+"""In checks. Against the work of a step on these problems, they are nothing, little, about as much, and far more."""
+_MAX_CHECKS = 5_000_000
+_ON_PROCESSES_EVERY = 10
+_SHRINKING_S = 60
+_FLAGS = {"first": "", "all": " --all", "count": " --count", "optimize": " --optimize"}
+
+
+@dataclass
+class Failure:
+    kind: str
+    detail: str
+    problem: Problem
+    settings: Settings
+    replay: str | None = None
+    """The command, once the problem is saved."""
+
+
+@dataclass
+class Conformance:
+    algorithm: str
+    problems: int = 0
+    satisfiable: int = 0
+    runs: int = 0
+    gave_up: int = 0
+    """Runs of an incomplete algorithm on a satisfiable problem that found nothing."""
+    failure: Failure | None = None
+
+
+@lru_cache(maxsize=2000)
+def _subject(seed: int) -> Subject:
+    return Subject(KINDS[seed % len(KINDS)](seed // len(KINDS)))
+
+
+def conform(
+    algorithm: str,
+    *,
+    problems: int = 200,
+    seed: int = 0,
+    timeout: float = 10,
+    out: PathLike | None = None,
+    progress: Callable[[int], None] = lambda _: None,
+) -> Conformance:
+    """Stops at the first failure, shrinks it, and saves it with its trace in the folder `out`, if there is one."""
+    configured, problems = configure(algorithm), PROBLEMS.parse(problems)
+    base = make_settings(runtime="sim", timeout=timeout, max_checks=_MAX_CHECKS)
+    found = Conformance(str(configured))
+    candidates = map(_subject, islice(count(SEED.parse(seed) * 10**6), 30 * problems))
+    with _quiet():
+        for subject in islice(
+            (each for each in candidates if not configured.algorithm.objection(each.problem)), problems
+        ):
+            progress(found.problems)
+            found.problems += 1
+            found.satisfiable += bool(subject.solutions)
+            for number, settings in enumerate(_schedules(subject.problem, configured, base, found.problems)):
+                result, fault = subject.fault(
+                    configured, settings, twice=number == 1 and settings.runtime == "sim"
+                )
+                found.runs += 1
+                found.gave_up += result.status == "unknown" and bool(subject.solutions)
+                if fault:
+                    found.failure = _shrunk(subject.problem, configured, settings, fault)
+                    if out is not None:
+                        _save(found.failure, configured, Path(out))
+                    return found
+    if not found.problems:
+        raise InputError(f"{configured} takes none of the problems that conform can make")
+    return found
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """Without the warning, on each of many runs, that a cost is not minimised."""
+    logger = logging.getLogger("dcsptool")
+
+    def keep(record: logging.LogRecord) -> bool:
+        return record.levelno != logging.WARNING
+
+    logger.addFilter(keep)
+    try:
+        yield
+    finally:
+        logger.removeFilter(keep)
+
+
+def _schedules(problem: Problem, configured: Configured, base: Settings, number: int) -> Iterator[Settings]:
+    algorithm = configured.algorithm
+    goals: list[Goal] = [goal for goal in algorithm.goals if goal != "optimize" or problem.has_costs]
+    agents = number % 3 + 1 if algorithm.division == "own" and (number % 2 or not problem.agents) else None
+    base = replace(base, agents=agents, seed=number)
+    for at, delay in enumerate(DELAYS if algorithm.distributed else DELAYS[:1]):
+        for goal in goals if not algorithm.distributed else [goals[(number + at) % len(goals)]]:
+            yield replace(base, goal=goal, delay=delay, seed=number + at)
+    if len(goals) == 1 and not algorithm.distributed:
+        yield replace(base, goal=goals[0])
+    if number % _ON_PROCESSES_EVERY == 0:
+        yield replace(base, goal=goals[number // _ON_PROCESSES_EVERY % len(goals)], runtime="process")
+
+
+def _shrunk(problem: Problem, configured: Configured, settings: Settings, fault: Fault) -> Failure:
+    """A smaller problem has other timings, so each is tried under several schedules."""
+    failure, give_up = Failure(*fault, problem, settings), monotonic() + _SHRINKING_S
+    hurried = (
+        Limits(timeout=0.3, max_checks=_MAX_CHECKS // 10) if fault.kind == "does not end" else settings.limits
+    )
+
+    def fails(candidate: Problem) -> bool:
+        if monotonic() > give_up or configured.algorithm.objection(candidate):
+            return False
+        subject = Subject(candidate)
+        for shift in range(8 if any(settings.delay) else 1):
+            tried = replace(failure.settings, seed=failure.settings.seed + shift, limits=hurried)
+            found = subject.fault(configured, tried, twice=fault.kind == "does not repeat")[1]
+            if found and found.kind == fault.kind:
+                failure.detail, failure.settings = found.detail, tried
+                return True
+        return False
+
+    failure.problem = shrink(problem, fails)
+    return failure
+
+
+def _save(failure: Failure, configured: Configured, folder: Path) -> None:
+    settings = failure.settings
+    save(failure.problem, folder / "problem.yaml")
+    traced = Subject(failure.problem).solve(configured, settings, trace=True)
+    for name in ("trace.html", "trace.jsonl"):
+        save_trace(traced, folder / name)
+    options: dict[str, object] = {
+        "runtime": settings.runtime,
+        "agents": settings.agents,
+        "seed": settings.seed,
+    }
+    options |= {"delay": "{}..{}".format(*settings.delay) if any(settings.delay) else None}
+    options |= {"timeout": settings.limits.timeout, "max-checks": settings.limits.max_checks}
+    words = ["dcsptool", "solve", str(folder / "problem.yaml"), "--algo", str(configured)]
+    words += [
+        word for key, value in options.items() if value is not None for word in (f"--{key}", str(value))
+    ]
+    failure.replay = shlex.join(words) + _FLAGS[settings.goal or "first"]

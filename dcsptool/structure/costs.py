@@ -1,0 +1,104 @@
+"""Costs in the form that optimisers want: less is better, and each term's least is 0."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+
+import numpy as np
+from msgspec import Struct
+
+from dcsptool.errors import InputError
+from dcsptool.model.constraints import FORBIDDEN, Constraint, Cost, CostFormula, CostTable, Rule, Table
+from dcsptool.model.domains import Finite
+from dcsptool.model.formula import Node, Operation, arguments_of, parse
+from dcsptool.model.limits import MAX_TABULATED
+from dcsptool.model.problem import Problem
+from dcsptool.structure.pricing import Floats, formula_grid, is_small, price_grid
+
+
+class CostGrid(Struct, frozen=True):
+    """A cost for every tuple of the scope, as doubles in row-major order."""
+
+    scope: tuple[str, ...]
+    cells: bytes
+
+
+Term = CostGrid | Constraint
+"""A constraint here is a condition with a weight, too wide for a grid."""
+
+
+def signed_grid(rule: Rule, domains: Sequence[Finite], weight: Cost | None, worse: int) -> Floats:
+    grid = price_grid(rule, domains)
+    return np.where(grid == FORBIDDEN, FORBIDDEN if weight is None else weight, worse * grid)
+
+
+def _finite_range(grid: Floats) -> tuple[float, float]:
+    finite = grid[grid != FORBIDDEN]
+    return (float(finite.min()), float(finite.max())) if finite.size else (0, 0)
+
+
+@lru_cache(maxsize=2**16)
+def cost_range(
+    rule: Rule, domains: tuple[Finite, ...], weight: Cost | None, worse: int
+) -> tuple[float, float]:
+    """Bounds on the signed cost of the tuples that are not forbidden."""
+    if is_small(domains, MAX_TABULATED):
+        return _finite_range(signed_grid(rule, domains, weight, worse))
+    if isinstance(rule, CostTable):
+        return _finite_range(
+            np.array(
+                [
+                    worse * each if each != FORBIDDEN else each
+                    for each in (rule.default, *dict(rule.rows).values())
+                ]
+            )
+        )
+    if isinstance(rule, CostFormula):
+        ranges = [_finite_range(grid) for _, grid in _summands(parse(rule.formula), domains, worse)]
+        return math.fsum(least for least, _ in ranges), math.fsum(most for _, most in ranges)
+    return 0, weight or 0
+
+
+def _summands(tree: Node, domains: Sequence[Finite], sign: int) -> Iterator[tuple[list[int], Floats]]:
+    """A wide sum as the grids of its terms, each with the places of its variables."""
+    places = sorted(arguments_of(tree))
+    if is_small([domains[place] for place in places], MAX_TABULATED):
+        grid = formula_grid(tree, {place: domains[place] for place in places})
+        yield places, np.where(np.isnan(grid), FORBIDDEN, sign * grid)
+    elif isinstance(tree, Operation) and tree.name in ("+", "neg"):
+        for operand in tree.operands:
+            yield from _summands(operand, domains, -sign if tree.name == "neg" else sign)
+    else:
+        raise InputError(
+            f"a cost with more than {MAX_TABULATED:,} tuples can be optimised only as a sum of smaller ones"
+        )
+
+
+def cost_terms(problem: Problem, constraint: Constraint, most_cells: int = 2**16) -> Iterator[Term]:
+    """Terms whose sum is the constraint's cost, up to a constant, on the tuples that it does not forbid."""
+    rule, scope = constraint.rule, constraint.scope
+    domains = [problem.finite(name) for name in scope]
+
+    def as_term(names: Sequence[str], grid: Floats) -> Iterator[Term]:
+        least, most = _finite_range(grid)
+        if least < most:
+            yield CostGrid(tuple(names), np.where(grid == FORBIDDEN, 0.0, grid - least).tobytes())
+
+    if is_small(domains, most_cells) or (isinstance(rule, CostTable) and is_small(domains, MAX_TABULATED)):
+        yield from as_term(scope, signed_grid(rule, domains, constraint.weight, problem.worse))
+    elif isinstance(rule, CostFormula):
+        for places, grid in _summands(parse(rule.formula), domains, problem.worse):
+            yield from as_term([scope[place] for place in places], grid)
+    elif isinstance(rule, CostTable):
+        least = cost_range(rule, tuple(domains), None, problem.worse)[0]
+        for cost in sorted({cost for _, cost in rule.rows} - {FORBIDDEN}):
+            rows = tuple(row for row, listed in rule.rows if listed == cost)
+            yield Constraint(scope, Table(rows, allowed=False), problem.worse * cost - least)
+        if rule.default != FORBIDDEN:
+            yield Constraint(
+                scope,
+                Table(tuple(row for row, _ in rule.rows), allowed=True),
+                problem.worse * rule.default - least,
+            )
+    else:
+        yield constraint
