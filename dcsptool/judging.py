@@ -22,12 +22,21 @@ class Posed(NamedTuple):
 class Judge:
     """Checks each solution as it arrives, and puts its variables in the problem's order."""
 
-    def __init__(self, posed: Posed, algorithm: Algorithm, goal: Goal) -> None:
+    def __init__(
+        self,
+        posed: Posed,
+        algorithm: Algorithm,
+        goal: Goal,
+        on_solutions: Callable[[list[Solution]], None] | None = None,
+    ) -> None:
+        self._on_solutions = on_solutions
         self._posed, self._algorithm, self._goal = posed, algorithm, goal
         self._names = list(posed.original.variables)
         self._checker, self._encoded = Checker(posed.original), Checker(posed.problem)
         self.solutions: list[Solution] = []
-        """All of them if they are being listed, and else the first or the best."""
+        """Those listed and not handed on."""
+        self.solution: Solution | None = None
+        """The first, or the best."""
         self.found = 0
         self.cost: Cost | None = None
         self.best: Solution | None = None
@@ -50,6 +59,12 @@ class Judge:
                 self._keep(ordered)
             elif self.violations is None or len(broken) < self.violations:
                 self.best, self.violations = ordered, len(broken)
+        self._hand_on()
+
+    def _hand_on(self) -> None:
+        if self._on_solutions and self.solutions and self._goal == "all":
+            self._on_solutions(self.solutions)
+            self.solutions = []
 
     def _keep(self, solution: Solution) -> None:
         self.found += 1
@@ -59,9 +74,8 @@ class Judge:
         elif self._goal == "optimize" or (self._goal == "first" and problem.has_costs):
             cost = self._checker.cost(solution)
             if self.cost is None or problem.worse * cost < problem.worse * self.cost:
-                self.solutions, self.cost = [solution], cost
-        elif not self.solutions:
-            self.solutions = [solution]
+                self.solution, self.cost = solution, cost
+        self.solution = self.solution or solution
 
     def ending(self, outcome: Outcome) -> Ending:
         """The runtime's ending, unless the algorithm's claims are wrong or contradict each other."""
@@ -70,8 +84,8 @@ class Judge:
             flaw = f"{'fell silent with' if outcome.resting else 'gave'} a wrong solution: {self._fault}"
         elif status == "sat" and not found:
             flaw = "answered sat without a solution"
-        elif status == "sat" and self._goal == "all" and found != outcome.counted:
-            flaw = f"counted {outcome.counted} solutions but listed {found}"
+        elif status == "sat" and self._goal == "all" and found != int(outcome.counted, 16):
+            flaw = f"counted {int(outcome.counted, 16)} solutions but listed {found}"
         elif status == "unsat" and found:
             flaw = "answered unsat after giving a solution"
         elif status == "unsat" and not self._algorithm.complete:

@@ -10,6 +10,7 @@ from dcsptool.errors import InputError
 from dcsptool.judging import Judge, Posed
 from dcsptool.model.problem import Problem
 from dcsptool.result import Result
+from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.meters import Metrics
 from dcsptool.runtime.process.client import check_size, run_processes
 from dcsptool.runtime.run import Observer, Outcome, Team
@@ -42,10 +43,12 @@ def solve(
     memory: float | None = None,
     encode: str | None = None,
     trace: bool = False,
+    on_solutions: Callable[[list[Solution]], None] | None = None,
 ) -> Result:
     """Run one algorithm, named as on the command line: "dts", "fc:order=dom".
 
     The default goal is "optimize" if the problem has costs and the algorithm can, and else "first".
+    With the goal "all", `on_solutions` gets the solutions in batches as they are found, and none are kept.
     A request that cannot be met raises InputError. A limit, a crash or a wrong answer is a status instead.
     """
     settings = make_settings(
@@ -60,7 +63,9 @@ def solve(
         memory=memory,
         encode=encode,
     )
-    return run(pose(problem, settings), configure(algorithm), settings, trace=trace)
+    return run(
+        pose(problem, settings), configure(algorithm), settings, trace=trace, on_solutions=on_solutions
+    )
 
 
 def pose(problem: Problem, settings: Settings) -> Posed:
@@ -117,13 +122,14 @@ def run(
     settings: Settings,
     progress: Callable[[int], None] = lambda _: None,
     trace: bool = False,
+    on_solutions: Callable[[list[Solution]], None] | None = None,
 ) -> Result:
     began, algorithm, problem = perf_counter(), configured.algorithm, posed.problem
     check_request(problem, configured, settings)
     goal = settings.goal or (
         "optimize" if posed.original.has_costs and "optimize" in algorithm.goals else "first"
     )
-    divided, judge = _divide(problem, algorithm, settings), Judge(posed, algorithm, goal)
+    divided, judge = _divide(problem, algorithm, settings), Judge(posed, algorithm, goal, on_solutions)
     task = Task(
         problem,
         goal,
@@ -161,17 +167,16 @@ def run(
     )
     if ending.status != "error":
         _add_findings(result, judge, task, algorithm, outcome)
+        result.solutions = judge.solutions if goal == "all" and not on_solutions else None
     return result
 
 
 def _add_findings(result: Result, judge: Judge, task: Task, algorithm: Algorithm, outcome: Outcome) -> None:
-    if judge.solutions:
-        result.solution = judge.solutions[0]
-    else:
+    result.solution = judge.solution
+    if judge.solution is None:
         result.best, result.violations = judge.best, judge.violations
     if task.goal in ("all", "count"):
-        result.solutions = judge.solutions if task.goal == "all" else None
-        result.count = judge.found if task.goal == "all" else outcome.counted
+        result.count = judge.found if task.goal == "all" else int(outcome.counted, 16)
         result.complete = result.answered and result.count != task.limit
     if judge.cost is not None:
         result.objective, result.cost = task.problem.objective, judge.cost

@@ -9,9 +9,11 @@ import dcsptool
 from dcsptool.algorithms import ALGORITHMS
 
 # Local search gets few rounds, since it spends them all on a problem without a solution.
-SHORT = {name: f"{name}:rounds=40" for name in ("dcrc", "dsa", "mgm", "dba")}
+SHORT = {name: f"{name}:rounds=40" for name in ("dcrc", "dsa", "mgm", "dba")} | {"hc": "hc:restarts=50"}
 OPTIONS = """
 dts:backjump=off fc:order=dom fc:order=domdeg bt:order=dom bt:order=domdeg
+bt:ac=on bt:sample=20,order=dom gt:sample=9,ac=on hc:sample=20,restarts=50
+blocks:sample=3,local=gt blocks:sample=2,local=fc,ac=on blocks:sample=0,repair=on,bound=1
 dsa:variant=A,rounds=20 dsa:variant=C,rounds=20
 """.split()
 DEFAULTS = [SHORT.get(name, name) for name in ALGORITHMS]

@@ -6,6 +6,7 @@ from dcsptool.generators import GENERATORS
 from dcsptool.model.checker import Checker
 
 DIGESTS = {
+    "nary": "75d5f7919b1a",
     "crc": "559676999972",
     "tree-convex": "b9b056790f55",
     "stp": "d11424b84040",
@@ -37,6 +38,8 @@ def test_the_file_records_how_to_make_it_again(name, suffix, tmp_path):
         ("clustered", {"q1": 0.9, "q2": 0.9}),
         ("random", {"tightness": 0.9, "model": "A"}),
         ("random", {"tightness": 0.9}),
+        ("nary", {"constraints": 30, "values": 4}),
+        ("nary", {"constraints": 30, "values": 4, "kind": "table", "arity": 3}),
         ("coloring", {"density": 0.9, "clusters": 3}),
     ],
 )

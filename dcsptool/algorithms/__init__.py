@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dcsptool.algorithms import bnb, central, crc, dpop, dts, local_search
+from dcsptool.algorithms import blocks, bnb, central, crc, dpop, dts, local_search
 from dcsptool.algorithms.base import Algorithm
 from dcsptool.errors import InputError, shown, unknown
 from dcsptool.parameters import Setting, changed, settle, spelled
@@ -15,6 +15,9 @@ ALGORITHMS = {
         central.FC,
         central.BT,
         central.MAC,
+        blocks.BLOCKS,
+        blocks.GT,
+        blocks.HC,
         crc.DCRC,
         crc.CRC_WALK,
         crc.CRC_PC,

@@ -1,11 +1,14 @@
 """The centralised baselines: one agent holds the whole problem."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from msgspec import Struct
 
 from dcsptool.algorithms.base import LISTING, Algorithm, Task
+from dcsptool.algorithms.blocks.baselines import plan_search
+from dcsptool.algorithms.blocks.preprocessing import AC, UNSAMPLED
 from dcsptool.algorithms.compiled import KernelAgent
 from dcsptool.kernels.layout import EXHAUSTED, FOUND, ORDERS
 from dcsptool.kernels.loading import kernels_for
@@ -59,6 +62,8 @@ class CentralAgent(KernelAgent):
 def _plan(search: str, task: Task) -> Team:
     order = str(task.options.get("order", "file"))
     variables = _in_static_order(task.problem, order) if search == "bt" else task.problem.variables
+    if task.options.get("ac") or task.options.get("sample"):
+        return plan_search(search, task, replace(task.problem, variables=variables))
     subproblem = make_subproblem(variables, task.problem.hard_constraints)
     setup = Setup(search, subproblem, order, listing=task.goal == "all", limit=task.wanted)
     return Team(CentralAgent, [search], [setup], kernels_for(search, [subproblem]))
@@ -94,7 +99,7 @@ BT = Algorithm(
     description="Tests each new value against the earlier variables, in order, up to the first conflict.",
     plan=partial(_plan, "bt"),
     goals=LISTING,
-    parameters=(_ORDER,),
+    parameters=(_ORDER, AC, UNSAMPLED),
 )
 FC = Algorithm(
     name="fc",

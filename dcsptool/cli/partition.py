@@ -10,9 +10,14 @@ from dcsptool.cli.progress import showing_progress
 from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.formats import save
-from dcsptool.report.forest import partition_record, partition_view
+from dcsptool.model.problem import Problem
+from dcsptool.parameters import SEED, Choice
+from dcsptool.report.forest import blocks_record, blocks_view, partition_record, partition_view
 from dcsptool.report.networks import plot_partition
-from dcsptool.structure.partitioning import partition
+from dcsptool.structure.partitioning import AGENTS, partition
+from dcsptool.structure.sampling import SAMPLE, describe_blocks
+
+_BY = Choice("by", "variables", "What to divide.", choices=("variables", "constraints"))
 
 
 def register(app: typer.Typer) -> None:
@@ -30,6 +35,13 @@ def command(
     out: Annotated[
         str | None, typer.Option("--out", "-o", metavar="FILE", help="Save the problem with these agents.")
     ] = None,
+    by: Annotated[
+        str,
+        typer.Option(metavar=_BY.takes, help="Divide the variables, or the constraints as 'blocks' does."),
+    ] = "variables",
+    sample: Annotated[
+        int, typer.Option(metavar="N", help="With --by constraints: the states to sample.")
+    ] = int(SAMPLE.default),
     plot: Annotated[
         str | None, typer.Option(metavar="OUT", help="Draw the graph and the forest: .svg, .pdf or .png.")
     ] = None,
@@ -40,6 +52,11 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print the forest as one JSON object.")] = False,
 ) -> None:
     """Divide a problem among agents with METIS, and show their depth-first forest."""
+    if _BY.parse(by) == "constraints":
+        if out or plot:
+            raise InputError("blocks of constraints cannot be saved or drawn; leave out -o and --plot")
+        _show_blocks(read_problem(file, colors, from_format, hard_cost), agents, sample, seed, as_json)
+        return
     if as_json and out == STANDARD_STREAM:
         raise InputError("--json and '-o -' both need standard output; save the problem to a file")
     with showing_progress("partitioning"):
@@ -53,3 +70,14 @@ def command(
         print_json(partition_record(divided))
     elif out != STANDARD_STREAM:
         show(partition_view(divided))
+
+
+def _show_blocks(problem: Problem, agents: int | None, sample: int, seed: int, as_json: bool) -> None:
+    if problem.real_variable or not all(problem.finite(name).values for name in problem.variables):
+        raise InputError("states can be sampled only from finite domains that are not empty")
+    asked = None if agents is None else AGENTS.parse(agents)
+    blocks = describe_blocks(problem, asked, replace(SAMPLE, least=1).parse(sample), SEED.parse(seed))
+    if as_json:
+        print_json(blocks_record(blocks))
+    else:
+        show(blocks_view(blocks))

@@ -10,12 +10,14 @@ import typer
 
 from dcsptool.algorithms import Configured, configure
 from dcsptool.cli import FAILURE, NO_ANSWER
-from dcsptool.cli.common import Colors, Encode, File, From, HardCost, Seed, print_json, read_problem, show
+from dcsptool.cli.common import Colors, Encode, File, From, HardCost, Seed, read_problem, show
 from dcsptool.cli.progress import showing_progress
+from dcsptool.cli.streaming import Stream
 from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.judging import Posed
 from dcsptool.model.problem import Problem
+from dcsptool.report.style import solution_line
 from dcsptool.result import Result, disagreement
 from dcsptool.runtime.run import Limits
 from dcsptool.settings import RUNTIME, Settings, make_settings
@@ -166,21 +168,21 @@ def _run_all(
         check_request(posed.problem, configured, settings)
     results: list[Result] = []
     for configured, settings in runs:
-        results.append(_run_one(posed, configured, settings, bool(trace) and not results))
-        if as_json:
-            print_json(results[-1].to_dict())
+        stream = Stream(as_json, shown=not results)
+        results.append(_run_one(posed, configured, settings, bool(trace) and not results, stream))
+        stream.close(results[-1], listing=settings.goal == "all")
         if trace and len(results) == 1:
             _save_trace(results[0], trace)
     return results
 
 
-def _run_one(posed: Posed, configured: Configured, settings: Settings, trace: bool) -> Result:
+def _run_one(posed: Posed, configured: Configured, settings: Settings, trace: bool, stream: Stream) -> Result:
     with showing_progress(f"{configured}: starting") as progress:
 
         def update(nccc: int) -> None:
             progress.text = f"{configured}: {nccc:,} NCCC"
 
-        return run(posed, configured, settings, update, trace)
+        return run(posed, configured, settings, update, trace, stream.take)
 
 
 def _save_trace(result: Result, path: str) -> None:
@@ -200,11 +202,9 @@ def _merit(result: Result) -> tuple[float, ...]:
 
 
 def _show(results: Sequence[Result]) -> None:
-    from dcsptool.report.results import comparison_table, headline, metrics_table, solution_line
+    from dcsptool.report.results import comparison_table, headline, metrics_table
 
     best = max(results, key=_merit)
-    for solution in best.solutions or ():
-        print(solution_line(solution))
     show(headline(best))
     if (assignment := best.solution or best.best) and best.count is None:
         show(solution_line(assignment))

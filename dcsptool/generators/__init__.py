@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from dcsptool.errors import InputError, unknown
-from dcsptool.generators import clustered, coloring, convex, queens, random_binary
+from dcsptool.generators import clustered, coloring, convex, nary, queens, random_binary
 from dcsptool.generators.base import Generator
 from dcsptool.generators.chance import Chance
 from dcsptool.model.problem import Origin, Problem
@@ -18,6 +18,7 @@ GENERATORS = {
         random_binary.GENERATOR,
         queens.GENERATOR,
         coloring.GENERATOR,
+        nary.GENERATOR,
         convex.CRC,
         convex.TREE_CONVEX,
         convex.TEMPORAL,

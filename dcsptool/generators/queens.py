@@ -1,28 +1,38 @@
-"""The n-queens problem: a variable per row, and one constraint per pair of rows."""
+"""The n-queens problem: a variable per row."""
 
 from itertools import combinations
 
 from dcsptool.generators.base import Draft, Generator
 from dcsptool.generators.chance import Chance
-from dcsptool.model.constraints import Constraint, Predicate
+from dcsptool.model.constraints import AllDifferent, Constraint, Predicate
 from dcsptool.model.domains import integers
-from dcsptool.parameters import Whole
+from dcsptool.parameters import Choice, Whole
 
 
-def build(_: Chance, size: int) -> Draft:
+def build(_: Chance, size: int, model: str) -> Draft:
     names = [f"q{row}" for row in range(1, size + 1)]
-    safe = [Predicate(f"{{0}} != {{1}} and abs({{0}} - {{1}}) != {distance}") for distance in range(size)]
+    columns = "{0} != {1} and " * (model == "pairs")
+    safe = [Predicate(f"{columns}abs({{0}} - {{1}}) != {distance}") for distance in range(size)]
     constraints = [
         Constraint((names[upper], names[lower]), safe[lower - upper])
         for upper, lower in combinations(range(size), 2)
     ]
+    constraints += [Constraint(tuple(names), AllDifferent())] * (model != "pairs")
     return Draft(dict.fromkeys(names, integers(1, size)), constraints)
 
 
 GENERATOR = Generator(
     name="queens",
     summary="Place n queens so that none attacks another.",
-    parameters=(Whole("size", 8, "Number of queens.", "n", most=4000),),
+    parameters=(
+        Whole("size", 8, "Number of queens.", "n", most=4000),
+        Choice(
+            "model",
+            "pairs",
+            "A constraint a pair; or one for its diagonals, and an all-different.",
+            choices=("pairs", "alldifferent"),
+        ),
+    ),
     build=build,
     positional="size",
 )

@@ -11,8 +11,11 @@ from dcsptool.kernels import layout
 from dcsptool.kernels.encoding import Encoder, Instruction, make_programs
 from dcsptool.kernels.layout import CHECKS, COUNTERS, NONE, WILDCARD, General, Ints, Network, State, Words
 from dcsptool.kernels.representation import Representation, choose_representation
-from dcsptool.model.constraints import Predicate, Table
+from dcsptool.model.constraints import AllDifferent, Predicate, Table
 from dcsptool.model.subproblem import Subproblem
+from dcsptool.structure.pricing import is_small, price_grid, tuple_count
+
+_MAX_BITMAP, _MAX_BITMAPS = 2**17, 2**24
 
 
 class Built(NamedTuple):
@@ -52,7 +55,7 @@ def incidence(scopes: Sequence[Sequence[int]], variables: int) -> tuple[Ints, In
 
 def build_general(subproblem: Subproblem) -> General:
     """Every constraint in the form that is evaluated on demand. There must be at least one variable."""
-    return _general(subproblem, Encoder(subproblem), list(range(len(subproblem.scopes))))
+    return _general(subproblem, Encoder(subproblem), list(range(len(subproblem.scopes))), keep_rows=False)
 
 
 def pack(matrix: NDArray[np.bool_]) -> Words:
@@ -130,12 +133,27 @@ def _network(
     )
 
 
-def _general(subproblem: Subproblem, encoder: Encoder, constraints: list[int]) -> General:
+def _general(
+    subproblem: Subproblem, encoder: Encoder, constraints: list[int], keep_rows: bool = True
+) -> General:
+    """With `keep_rows`, tables of allowed tuples stay lists, for a search that goes through them."""
+    bitmap_room = _MAX_BITMAPS
     cells: list[int] = []
     instructions: list[Instruction] = []
 
     def lay_out(rule_number: int, domains: tuple[int, ...]) -> tuple[int, int, int, int]:
-        rule = subproblem.rules[rule_number]
+        nonlocal bitmap_room
+        rule, finite = subproblem.rules[rule_number], [subproblem.domains[domain] for domain in domains]
+        scanned = isinstance(rule, Table) and rule.allowed and keep_rows
+        if (
+            not isinstance(rule, AllDifferent)
+            and not scanned
+            and is_small(finite, min(_MAX_BITMAP, bitmap_room))
+        ):
+            bitmap_room -= tuple_count(finite)
+            start = len(cells)
+            cells.extend(pack(price_grid(rule, finite).reshape(1, -1) == 0).view(np.int64).tolist())
+            return layout.BITMAP, start, start, start
         if isinstance(rule, Predicate):
             start = len(instructions)
             instructions.extend(encoder.program(rule.formula))

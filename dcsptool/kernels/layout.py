@@ -25,7 +25,7 @@ ORDERS = ("file", "dom", "domdeg")
 FILE_ORDER, DOM, DOM_DEG = range(3)
 
 # Kinds of general constraint.
-ALLOWED_ROWS, FORBIDDEN_ROWS, PROGRAM, ALL_DIFFERENT = range(4)
+ALLOWED_ROWS, FORBIDDEN_ROWS, PROGRAM, ALL_DIFFERENT, BITMAP = range(5)
 WILDCARD = -1
 
 NONE = -1
@@ -62,7 +62,7 @@ class General(NamedTuple):
     scope_start: Ints
     scope: Ints
     body: Ints  # per constraint: where its rows or program start, where rows with wildcards start, the end
-    cells: Ints  # table rows, end to end; those without wildcards are sorted
+    cells: Ints  # table rows, end to end; those without wildcards are sorted. A bitmap is a bit a tuple
     programs: Programs
     incident_start: Ints
     incident: Ints  # the constraints on each variable

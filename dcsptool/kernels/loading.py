@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterable
 
 from dcsptool.kernels.convex import PathConsistency, Walk
+from dcsptool.kernels.hill_climbing import HillClimbing
 from dcsptool.kernels.nogood_search import NogoodSearch
 from dcsptool.kernels.optimizing import BranchAndBound, Objective
 from dcsptool.kernels.representation import choose_representation
 from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Resumable
+from dcsptool.kernels.staging import ArcConsistency, Stage
 from dcsptool.model.constraints import AllDifferent, Constraint
 from dcsptool.model.domains import integers
 from dcsptool.model.subproblem import Subproblem, make_subproblem
@@ -19,6 +21,9 @@ _SEARCHES: dict[str, Callable[[Subproblem], Resumable]] = {
     "fc": ForwardChecking,
     "mac": Mac,
     "nogood-fc": NogoodSearch,
+    "stage": lambda tiny: Stage(tiny.domains),
+    "arc consistency": lambda tiny: ArcConsistency(tiny.domains),
+    "hill climbing": lambda tiny: HillClimbing(tiny.domains),
     "walk": Walk,
     "path consistency": PathConsistency,
     "bnb": lambda tiny: BranchAndBound(tiny, Objective([], _PLAIN, [])),

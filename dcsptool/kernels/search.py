@@ -73,6 +73,13 @@ class Search(Resumable):
         self._value, self._counter_array = self._state.value, self._state.counters
         self._counters = self._counter_array.data
 
+    def values_left(self, variable: int) -> list[int]:
+        words = self._state.domains[
+            self._network.word_start[variable] : self._network.word_start[variable + 1]
+        ]
+        left: list[int] = np.flatnonzero(np.unpackbits(words.view(np.uint8), bitorder="little")).tolist()
+        return left
+
 
 class Backtracking(Search):
     def __init__(self, subproblem: Subproblem) -> None:

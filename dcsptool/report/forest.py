@@ -1,6 +1,6 @@
 """A partition, for people and for scripts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rich.console import Group
@@ -9,6 +9,7 @@ from rich.text import Text
 from dcsptool.report.style import counted, new_table
 from dcsptool.structure.forest import TreeNode
 from dcsptool.structure.partitioning import Partition
+from dcsptool.structure.sampling import Block
 
 _METHODS = {"metis": "by METIS", "communities": "by METIS, at the best modularity", "file": "from the file"}
 _NAMES_SHOWN = 8
@@ -73,3 +74,26 @@ def partition_record(partition: Partition) -> dict[str, Any]:
             for name, node in partition.forest.items()
         },
     }
+
+
+def blocks_view(blocks: Mapping[str, Block]) -> Group:
+    table = new_table(["block", "new variables", "constraint"], ["label"])
+    for name, block in blocks.items():
+        for at, (text, label, hard) in enumerate(block.constraints):
+            more = " …" * (len(block.variables) > _NAMES_SHOWN)
+            head = ("", "") if at else (name, " ".join(block.variables[:_NAMES_SHOWN]) + more)
+            cells = map(Text, (*head, text if hard else f"{text} (soft)", f"{label:.3f}"))
+            table.add_row(*cells, end_section=at == len(block.constraints) - 1)
+    return Group(
+        table, Text("\nA label is the share of the sampled states that satisfy the constraint.", "dim")
+    )
+
+
+def blocks_record(blocks: Mapping[str, Block]) -> dict[str, Any]:
+    def record(block: Block) -> dict[str, Any]:
+        listed = [
+            {"constraint": text, "label": label, "hard": hard} for text, label, hard in block.constraints
+        ]
+        return {"variables": block.variables, "constraints": listed}
+
+    return {"blocks": {name: record(block) for name, block in blocks.items()}}

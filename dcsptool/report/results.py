@@ -8,7 +8,6 @@ from rich.text import Text
 from dcsptool.report.estimates import Estimate
 from dcsptool.report.style import STATUS_STYLES, cost_text, counted, duration, labelled, new_table, whole
 from dcsptool.result import Result
-from dcsptool.runtime.agent import Solution
 
 _HEADLINES = {"sat": "satisfiable", "unsat": "unsatisfiable"}
 
@@ -27,10 +26,6 @@ def headline(result: Result) -> Text:
     if result.violations is not None:
         details.append(f"the best assignment seen breaks {counted(result.violations, 'constraint')}")
     return Text.assemble(line, f": {', '.join(details)}" if details else "")
-
-
-def solution_line(solution: Solution) -> str:
-    return " ".join(f"{name}={value}" for name, value in solution.items())
 
 
 def metrics_table(result: Result) -> Table:

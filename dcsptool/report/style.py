@@ -1,7 +1,7 @@
 """How numbers and tables look."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from rich import box
 from rich.table import Table
@@ -59,3 +59,7 @@ def counted(count: int, noun: str) -> str:
 
 def cost_text(cost: float) -> str:
     return f"{cost:,}" if isinstance(cost, int) else f"{cost:,.12g}"
+
+
+def solution_line(solution: Mapping[str, object]) -> str:
+    return " ".join([f"{name}={value}" for name, value in solution.items()])

@@ -42,7 +42,7 @@ class Reading(Struct, array_like=True):
 
     checks: int = 0
     nodes: int = 0
-    counted: int = 0
+    counted: str = "0x0"
     nccc: int = 0
     simulated_s: float = 0.0
     rounds: int | None = None
@@ -54,7 +54,7 @@ class Reading(Struct, array_like=True):
         return cls(
             agent.checks,
             agent.nodes,
-            agent.counted,
+            hex(agent.counted),
             nccc,
             seconds,
             agent.rounds,

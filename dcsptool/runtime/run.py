@@ -26,6 +26,11 @@ class Team:
     names: Sequence[str]
     setups: Sequence[Struct]
     needs: Sequence[str] = ()
+    leader: type[Agent] | None = None
+    """The class of the first agent, if it has another role. It knows the same messages."""
+
+    def class_of(self, number: int) -> type[Agent]:
+        return self.leader if self.leader and not number else self.agent_class
 
 
 class Ending(Struct, frozen=True):
@@ -58,7 +63,8 @@ class Limits(Struct, frozen=True):
 class Outcome(Struct):
     ending: Ending
     metrics: Metrics
-    counted: int = 0
+    counted: str = "0x0"
+    """In hexadecimal, since a count can pass 64 bits."""
     logs: list[Log] = []
     resting: Solution | None = None
     """The agents' assignments together, if the run ended by silence."""
@@ -69,7 +75,7 @@ SILENCE = Ending("error", "deadlock: no agent is working, no message is on its w
 
 def outcome_of(ending: Ending, metrics: Metrics, readings: Sequence[Reading], logs: list[Log]) -> Outcome:
     """Silence is a deadlock, unless every agent has come to rest on an assignment."""
-    outcome = Outcome(ending, metrics, sum(reading.counted for reading in readings), logs)
+    outcome = Outcome(ending, metrics, hex(sum(int(reading.counted, 16) for reading in readings)), logs)
     if ending == SILENCE and all(reading.assignment is not None for reading in readings):
         outcome.ending = Ending("sat")
         outcome.resting = {

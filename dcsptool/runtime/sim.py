@@ -105,7 +105,7 @@ class _Simulation:
     def _make_agents(self) -> Ending | None:
         for number, setup in enumerate(self._team.setups):
             try:
-                self._seats.append(_Seat(number, self._team.agent_class(setup)))
+                self._seats.append(_Seat(number, self._team.class_of(number)(setup)))
             except Exception as error:
                 return crash(self._team.names[number], error)
             if ending := self._poll():

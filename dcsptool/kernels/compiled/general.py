@@ -1,11 +1,12 @@
 """Checking and forward checking the constraints that are not bit matrices."""
 
 from dcsptool.kernels.compiled.domains import next_value, remove, size
-from dcsptool.kernels.compiled.jit import inlined, subroutine
+from dcsptool.kernels.compiled.jit import inlined
 from dcsptool.kernels.compiled.machine import is_true
 from dcsptool.kernels.layout import (
     ALL_DIFFERENT,
     ALLOWED_ROWS,
+    BITMAP,
     CHECKS,
     NONE,
     PROGRAM,
@@ -30,6 +31,11 @@ def holds(general: General, counters: Ints, constraint: int) -> bool:
     arity = general.scope_start[constraint + 1] - first
     counters[CHECKS] += 1
     counters[TOIL] += arity + end - patterns
+    if general.kind[constraint] == BITMAP:
+        cell = 0
+        for position in range(arity):
+            cell = cell * domain_size(general, general.scope[first + position]) + general.picked[position]
+        return bool(general.cells[start + (cell >> 6)] >> (cell & 63) & 1)
     if general.kind[constraint] == PROGRAM:
         for position in range(arity):
             code = code_of(general, general.scope[first + position], general.picked[position])
@@ -39,7 +45,7 @@ def holds(general: General, counters: Ints, constraint: int) -> bool:
     return listed == bool(general.kind[constraint] == ALLOWED_ROWS)
 
 
-@subroutine
+@inlined
 def satisfied(general: General, value: Ints, counters: Ints, constraint: int) -> bool:
     """Test a constraint of any kind whose variables all have a value: one check."""
     first, end = general.scope_start[constraint], general.scope_start[constraint + 1]
@@ -56,6 +62,21 @@ def satisfied(general: General, value: Ints, counters: Ints, constraint: int) ->
                 return False
         general.programs.arguments[place - first] = code
     return True
+
+
+@inlined
+def domain_size(general: General, variable: int) -> int:
+    """Before any pruning."""
+    return int(general.code_start[variable, 1] - general.code_start[variable, 0])
+
+
+@inlined
+def cell_of(general: General, value: Ints, constraint: int) -> int:
+    """The number of the scope's tuple, in row-major order."""
+    cell = 0
+    for place in range(general.scope_start[constraint], general.scope_start[constraint + 1]):
+        cell = cell * domain_size(general, general.scope[place]) + value[general.scope[place]]
+    return cell
 
 
 @inlined

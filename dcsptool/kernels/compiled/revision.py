@@ -95,7 +95,7 @@ def revise_general(
     if general.kind[constraint] == ALLOWED_ROWS:
         _mark_valid_rows(network, general, state, work.supported, constraint)
     elif unfixed <= 1 or tuples <= MAX_ENUMERATED:
-        _seek_supports(network, general, state, work.supported, constraint)
+        seek_supports(network, general, state, work.supported, constraint)
     else:
         return True
     for place in range(first, end):
@@ -158,7 +158,7 @@ def _mark_valid_rows(
 
 
 @inlined
-def _seek_supports(
+def seek_supports(
     network: Network, general: General, state: State, supported: Words, constraint: int
 ) -> None:
     """For each value without a support yet, try the tuples that hold it in order, until one is allowed."""

@@ -82,8 +82,7 @@ def run_processes(team: Team, limits: Limits, observer: Observer) -> Outcome:
     supervisor = _borrow()
     job = Job(
         search_path=[os.fspath(folder) for folder in sys.path if folder],
-        module=team.agent_class.__module__,
-        class_name=team.agent_class.__name__,
+        classes=[(each.__module__, each.__name__) for each in map(team.class_of, (0, 1))],
         names=list(team.names),
         setups=[msgpack.encode(setup) for setup in team.setups],
         needs=list(team.needs),

@@ -17,8 +17,8 @@ class _Control(Struct, array_like=True, tag=True):
 
 class Job(_Control):
     search_path: list[str]
-    module: str
-    class_name: str
+    classes: list[tuple[str, str]]
+    """The module and name of the first agent's class, and of the others'."""
     names: list[str]
     setups: list[bytes]
     needs: list[str]

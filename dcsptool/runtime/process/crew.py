@@ -25,8 +25,8 @@ _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
 class Crew:
     """`private` are the supervisor's own descriptors, which hosts must not keep open."""
 
-    def __init__(self, job: Job, agent_class: type[Agent], private: Sequence[int]) -> None:
-        self._job, self._agent_class, self._private = job, agent_class, private
+    def __init__(self, job: Job, classes: Sequence[type[Agent]], private: Sequence[int]) -> None:
+        self._job, self._classes, self._private = job, classes, private
         self.board = Board(len(job.names))
         self.lines: list[Line] = []
         self._processes: dict[int, psutil.Process] = {}
@@ -104,7 +104,9 @@ class Crew:
                 for descriptor in (*self._private, *self._inboxes, *(other.fileno() for other in self.lines)):
                     os.close(descriptor)
                 mailbox = Mailbox(number, inbox, self._outlets)
-                Host(self._job, number, self.board, Line(line), mailbox).run(self._agent_class, self._gate)
+                Host(self._job, number, self.board, Line(line), mailbox).run(
+                    self._classes[number > 0], self._gate
+                )
                 os._exit(0)
         except BaseException:
             traceback.print_exc()

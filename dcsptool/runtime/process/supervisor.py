@@ -54,13 +54,13 @@ def _run(job: Job, client: Line, lifeline: int) -> Outcome:
     try:
         # Importing numba makes objects that all live on; looking for garbage among them only costs time.
         gc.disable()
-        agent_class = getattr(importlib.import_module(job.module), job.class_name)
-        agent_class.prepare(job.needs)
+        classes = [getattr(importlib.import_module(module), name) for module, name in job.classes]
+        classes[1].prepare(job.needs)
     finally:
         gc.freeze()  # else each host's first collection would copy every inherited page
         gc.enable()
         logger.removeHandler(relay)
-    crew = Crew(job, agent_class, private=(client.fileno(), lifeline))
+    crew = Crew(job, classes, private=(client.fileno(), lifeline))
     try:
         return Supervision(job, crew, client).run()
     finally:

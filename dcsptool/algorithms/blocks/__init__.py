@@ -1,0 +1,61 @@
+"""Constraint ordering by sampling: the pipeline of block agents, and its central baselines."""
+
+from dataclasses import replace
+from functools import partial
+
+from dcsptool.algorithms.base import GOALS, LISTING, Algorithm
+from dcsptool.algorithms.blocks import baselines, pipeline
+from dcsptool.algorithms.blocks.preprocessing import AC, UNSAMPLED
+from dcsptool.kernels.staging import METHODS
+from dcsptool.parameters import Choice, Switch, Whole
+from dcsptool.structure.sampling import SAMPLE
+
+BLOCKS = Algorithm(
+    name="blocks",
+    title="Pipeline of block agents",
+    description=(
+        "A preprocessing agent orders the constraints by a sample of states, tightest first, and cuts them into "
+        "blocks. Each block agent extends the states of the one before it, and all work at once."
+    ),
+    plan=pipeline.plan,
+    goals=GOALS,
+    parameters=(
+        SAMPLE,
+        Choice(
+            "local",
+            "bt",
+            "Each block's search: generate and test, backtracking or forward checking.",
+            choices=METHODS,
+        ),
+        AC,
+        Switch(
+            "repair", False, "Let neighbours exchange constraints that turn out to be in the wrong order."
+        ),
+        Whole("bound", 100, "With repair: the violations of a constraint that start the first exchange."),
+        Switch("shuffle", True, "With sample=0: random blocks; off keeps the order of the file."),
+    ),
+    division="own",
+)
+GT = Algorithm(
+    name="gt",
+    title="Generate and test",
+    description="Tests every complete assignment against the constraints, up to the first that it breaks.",
+    plan=partial(baselines.plan_search, "gt"),
+    goals=LISTING,
+    parameters=(UNSAMPLED, AC),
+)
+HC = Algorithm(
+    name="hc",
+    title="Hill climbing with restarts",
+    description="Makes the change of one value that mends most constraints, and restarts when none helps.",
+    plan=baselines.plan_climbing,
+    parameters=(
+        replace(
+            UNSAMPLED, help="States sampled; restarts take those that break least, and then random ones."
+        ),
+        Whole("flips", 0, "Changes in one climb; 0 for as many as there are variables.", least=0),
+        Whole("restarts", 10_000, "Give up after this many restarts.", least=0),
+    ),
+    complete=False,
+    anytime=True,
+)

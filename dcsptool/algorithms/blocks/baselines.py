@@ -1,0 +1,61 @@
+"""Central searches that can use the sampled order, to show its saving apart from that of distribution."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dcsptool.algorithms.base import Task
+from dcsptool.algorithms.blocks.harvest import Harvest, aim_of
+from dcsptool.algorithms.blocks.preprocessing import PreprocessingAgent, whole_of
+from dcsptool.kernels.hill_climbing import HillClimbing
+from dcsptool.kernels.layout import EXHAUSTED, FOUND, PAUSED
+from dcsptool.kernels.staging import Stage
+from dcsptool.model.problem import Problem
+from dcsptool.runtime.run import Team
+from dcsptool.structure.sampling import by_first_use
+
+
+class SearchAgent(PreprocessingAgent):
+    def script(self) -> Iterator[None]:
+        if not (yield from self.preprocess()):
+            return
+        whole = self.whole
+        harvest = Harvest(self, aim_of(whole.names, self.domains, self.entries, whole.goal, whole.wanted))
+        order = by_first_use(self.entries) + harvest.extra
+        stage = Stage(
+            self.domains, self.entries, str(whole.options["local"]), order if self.sample else sorted(order)
+        )
+        while not self.verdict:
+            state = self.advance(stage, harvest.quota(stage))
+            harvest.gather(stage)
+            if state == EXHAUSTED:
+                harvest.finish()
+            yield
+
+
+class ClimbingAgent(PreprocessingAgent):
+    def script(self) -> Iterator[None]:
+        self.tallies["restarts"] = 0
+        if not (yield from self.preprocess()):
+            return
+        whole, sample = self.whole, self.sample
+        first = sample.states[np.argsort(sample.broken, kind="stable")] if sample else None
+        limits = int(whole.options["flips"]) or len(whole.names), int(whole.options["restarts"])
+        climber = HillClimbing(self.domains, self.entries, first, limits, whole.seed)
+        while (state := self.advance(climber)) == PAUSED:
+            self.tallies["restarts"] = climber.restarts
+            yield
+        self.tallies["restarts"] = climber.restarts
+        self.publish(dict(zip(whole.names, climber.solution().values(), strict=True)))
+        self.conclude("sat" if state == FOUND else "unknown")
+
+
+def plan_search(method: str, task: Task, problem: Problem | None = None) -> Team:
+    """`problem` may be the task's with its variables in another order."""
+    whole = whole_of(task, problem or task.problem)
+    whole.options["local"] = method
+    return Team(SearchAgent, [method], [whole], ["stage", *["arc consistency"] * bool(task.options["ac"])])
+
+
+def plan_climbing(task: Task) -> Team:
+    return Team(ClimbingAgent, ["hc"], [whole_of(task, task.problem, complete=False)], ["hill climbing"])

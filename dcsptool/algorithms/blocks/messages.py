@@ -1,0 +1,57 @@
+"""What block agents say to each other."""
+
+from dcsptool.algorithms.blocks.harvest import Aim
+from dcsptool.model.domains import Finite
+from dcsptool.runtime.agent import Message
+from dcsptool.structure.sampling import Entry
+
+
+class Assign(Message, frozen=True):
+    """From the preprocessing agent: your block. Only the last agent is told the aim."""
+
+    entries: list[Entry]
+    domains: dict[int, Finite]
+    aim: Aim | None
+
+
+class Batch(Message, frozen=True):
+    """Downstream: states that satisfy every block so far, as value numbers of the variables in `columns`."""
+
+    columns: tuple[int, ...]
+    count: int
+    rows: bytes
+    costs: bytes
+
+
+class Credit(Message, frozen=True):
+    """Upstream: I have started on a batch, so there is room for another."""
+
+
+class Bound(Message, frozen=True):
+    """To all earlier blocks: drop the states that cost this much."""
+
+    cost: float
+
+
+class Offer(Message, frozen=True):
+    """Upstream: this constraint fails on this share of its tests. Take it, if you have a looser one for me."""
+
+    entry: Entry
+    domains: dict[int, Finite]
+    rate: float
+
+
+class Exchange(Message, frozen=True):
+    """Downstream, among the batches: those after this point are checked against your offer, and not this."""
+
+    entry: Entry
+    domains: dict[int, Finite]
+    rate: float
+
+
+class Decline(Message, frozen=True):
+    pass
+
+
+class Done(Message, frozen=True):
+    """Downstream: no more batches."""

@@ -1,0 +1,122 @@
+"""What comes before the search: arc consistency, and ordering the constraints by a sample."""
+
+from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
+from itertools import combinations
+from typing import Any, ClassVar
+
+import numpy as np
+from msgspec import Struct
+
+from dcsptool.algorithms.base import Goal, Task
+from dcsptool.algorithms.compiled import ScriptedAgent, require_memory
+from dcsptool.algorithms.parts import end_if_hopeless
+from dcsptool.kernels.layout import EXHAUSTED
+from dcsptool.kernels.staging import ArcConsistency
+from dcsptool.model.constraints import DIFFERENT, AllDifferent
+from dcsptool.model.domains import Finite
+from dcsptool.model.problem import Problem
+from dcsptool.parameters import Setting, Switch
+from dcsptool.runtime.agent import Solution
+from dcsptool.structure.sampling import SAMPLE, Entry, Sample, by_first_use, entries_of, in_order
+
+AC = Switch("ac", False, "Make the problem arc consistent first.")
+UNSAMPLED = replace(SAMPLE, default=0)
+
+
+class Whole(Struct):
+    """The whole problem, for the one agent that prepares it."""
+
+    names: list[str]
+    domains: list[Finite]
+    entries: list[Entry]
+    options: dict[str, Setting]
+    goal: Goal
+    wanted: int
+    seed: int
+
+
+def whole_of(task: Task, problem: Problem, complete: bool = True) -> Whole:
+    end_if_hopeless(task, complete)
+    names = list(problem.variables)
+    require_memory(task, 16 * len(names) * int(task.options["sample"]), "the sample")
+    entries = entries_of(problem, with_costs=task.goal == "optimize")
+    return Whole(
+        names,
+        list(map(problem.finite, names)),
+        entries,
+        dict(task.options),
+        task.goal,
+        task.wanted,
+        task.seed,
+    )
+
+
+def solution_of(names: Sequence[str], domains: Sequence[Finite], numbers: Sequence[int]) -> Solution:
+    return {name: domain.values[at] for name, domain, at in zip(names, domains, numbers, strict=True)}
+
+
+class PreprocessingAgent(ScriptedAgent):
+    setup_type: ClassVar[type] = Whole
+
+    def __init__(self, whole: Whole) -> None:
+        super().__init__(whole)
+        self.whole = whole
+        self.domains, self.entries = whole.domains, whole.entries
+        self.sample: Sample | None = None
+
+    def preprocess(self) -> Generator[None, None, bool]:
+        """Narrows `domains` and orders `entries`. False if that settles the problem."""
+        if self.whole.options.get("ac"):
+            yield from self._make_consistent()
+        if self.whole.options["sample"] and not self.verdict:
+            yield from self._order_by_sample()
+        self.tallies["preprocessing_checks"] = self.checks
+        return not self.verdict
+
+    def _make_consistent(self) -> Iterator[None]:
+        hard = [each for each in self.entries if each.hard]
+        split = (
+            Entry(each.number, pair, DIFFERENT)
+            for each in hard
+            if isinstance(each.rule, AllDifferent)
+            for pair in combinations(each.scope, 2)
+        )
+        closure = ArcConsistency(
+            self.domains, [*(each for each in hard if not isinstance(each.rule, AllDifferent)), *split]
+        )
+        state = yield from self.drive(closure)
+        if state == EXHAUSTED:
+            self.conclude("unsat")
+            return
+        kept = [closure.values_left(variable) for variable in range(len(self.domains))]
+        self.entries = [self._narrowed(entry, kept) for entry in self.entries]
+        self.domains = [
+            Finite(tuple(domain.values[at] for at in left))
+            for domain, left in zip(self.domains, kept, strict=True)
+        ]
+
+    def _narrowed(self, entry: Entry, kept: Sequence[Any]) -> Entry:
+        if entry.rule is not None:
+            return entry
+        grid = np.frombuffer(entry.cells).reshape([len(self.domains[at].values) for at in entry.scope])
+        return Entry(
+            entry.number, entry.scope, None, cells=grid[np.ix_(*(kept[at] for at in entry.scope))].tobytes()
+        )
+
+    def _order_by_sample(self) -> Iterator[None]:
+        sample = self.sample = Sample(self.domains, int(self.whole.options["sample"]), self.whole.seed)
+        labelled = []
+        for entry in self.entries:
+            labelled.append((entry, sample.label(entry)))
+            self.checks += len(sample.states)
+            self.tallies["preprocessing_checks"] = self.checks
+            yield
+        self.entries = [entry for entry, _ in in_order(labelled)]
+        flawless = sample.states[sample.broken == 0].tolist()
+        if flawless and self.whole.goal in ("first", "optimize"):
+            # Of several, the one that the search would have met first.
+            order = by_first_use(self.entries)
+            first = min(flawless, key=lambda state: [state[at] for at in order])
+            self.publish(solution_of(self.whole.names, self.domains, first))
+            self.conclude("sat")
