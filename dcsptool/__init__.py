@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from dcsptool.model.problem import Problem
     from dcsptool.report.chart import save_trace
     from dcsptool.report.networks import plot_partition, plot_problem
+    from dcsptool.report.paving import plot_paving
     from dcsptool.report.publishing import make_report
     from dcsptool.result import Result
     from dcsptool.solving import solve
@@ -43,6 +44,7 @@ __all__ = [
     "make_report",
     "partition",
     "plot_partition",
+    "plot_paving",
     "plot_problem",
     "save",
     "save_trace",
@@ -68,6 +70,7 @@ _HOMES = {
     "plot_problem": "report.networks",
     "save_trace": "report.chart",
     "conform": "conformance.running",
+    "plot_paving": "report.paving",
     "load": "formats",
     "partition": "structure.partitioning",
     "save": "formats",

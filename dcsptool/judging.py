@@ -1,14 +1,25 @@
 """Checks what an algorithm hands in, and what it claims."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+import math
+from collections.abc import Callable, Iterable
+from itertools import islice, product
+from time import monotonic
+from typing import Any, NamedTuple
 
-from dcsptool.algorithms.base import Algorithm, Goal
-from dcsptool.model.checker import Checker
+import numpy as np
+import psutil
+
+from dcsptool.algorithms.base import UNLIMITED, Algorithm, Task
+from dcsptool.model.checker import BoxChecker, Checker
 from dcsptool.model.constraints import Cost
 from dcsptool.model.problem import Problem
+from dcsptool.result import Box, Result
 from dcsptool.runtime.agent import Solution
+from dcsptool.runtime.meters import MEGABYTE
 from dcsptool.runtime.run import Ending, Outcome
+
+Listener = Callable[[list[Any]], None]
+_EXPANDED_AT_ONCE = 2000
 
 
 class Posed(NamedTuple):
@@ -22,80 +33,179 @@ class Posed(NamedTuple):
 class Judge:
     """Checks each solution as it arrives, and puts its variables in the problem's order."""
 
-    def __init__(
-        self,
-        posed: Posed,
-        algorithm: Algorithm,
-        goal: Goal,
-        on_solutions: Callable[[list[Solution]], None] | None = None,
-    ) -> None:
-        self._on_solutions = on_solutions
-        self._posed, self._algorithm, self._goal = posed, algorithm, goal
+    def __init__(self, posed: Posed, algorithm: Algorithm, task: Task, listener: Listener | None) -> None:
+        """With a `listener`, what is listed goes to it and is not kept."""
+        self._posed, self._algorithm, self._task, self._listener = posed, algorithm, task, listener
         self._names = list(posed.original.variables)
         self._checker, self._encoded = Checker(posed.original), Checker(posed.problem)
-        self.solutions: list[Solution] = []
-        """Those listed and not handed on."""
-        self.solution: Solution | None = None
-        """The first, or the best."""
-        self.found = 0
-        self.cost: Cost | None = None
-        self.best: Solution | None = None
-        """Of an anytime algorithm's assignments that are no solution, the one that breaks least."""
-        self.violations: int | None = None
+        self._listed: list[Any] = []
+        self._found = 0
+        self._solution: Solution | None = None  # the first, or the best
+        self._cost: Cost | None = None
+        self._least_broken: tuple[int, Solution] | None = None
         self._fault: str | None = None
 
-    def accept(self, solutions: list[Solution]) -> None:
-        for solution in solutions:
-            if self._posed.decode and not self._encoded.misfits(solution):
-                if self._algorithm.anytime or not self._encoded.broken(solution):
-                    solution = self._posed.decode(solution)
-            misfits = self._checker.misfits(solution)
-            broken = [] if misfits else self._checker.broken(solution)
-            if misfits or (broken and not self._algorithm.anytime):
-                self._fault = self._fault or (misfits[0] if misfits else f"breaks {broken[0]}")
-                continue
-            ordered = {name: solution[name] for name in self._names}
-            if not broken:
-                self._keep(ordered)
-            elif self.violations is None or len(broken) < self.violations:
-                self.best, self.violations = ordered, len(broken)
+    def accept(self, findings: list[Any]) -> None:
+        for solution in findings:
+            if (ordered := self._checked(solution)) is not None:
+                self._found += 1
+                self._note(ordered)
+                self._listed += [ordered] * (self._task.goal == "all")
         self._hand_on()
 
-    def _hand_on(self) -> None:
-        if self._on_solutions and self.solutions and self._goal == "all":
-            self._on_solutions(self.solutions)
-            self.solutions = []
+    def _checked(self, solution: Solution) -> Solution | None:
+        anytime = self._algorithm.anytime
+        if self._posed.decode and not self._encoded.misfits(solution):
+            if anytime or not self._encoded.broken(solution):
+                solution = self._posed.decode(solution)
+        misfits = self._checker.misfits(solution)
+        broken = [] if misfits else self._checker.broken(solution)
+        if misfits or (broken and not anytime):
+            self._fault = self._fault or (misfits[0] if misfits else f"breaks {broken[0]}")
+            return None
+        ordered = {name: solution[name] for name in self._names}
+        if broken and (self._least_broken is None or len(broken) < self._least_broken[0]):
+            self._least_broken = len(broken), ordered
+        return None if broken else ordered
 
-    def _keep(self, solution: Solution) -> None:
-        self.found += 1
-        problem = self._posed.original
-        if self._goal == "all":
-            self.solutions.append(solution)
-        elif self._goal == "optimize" or (self._goal == "first" and problem.has_costs):
+    def _note(self, solution: Solution) -> None:
+        problem, goal = self._posed.original, self._task.goal
+        if goal == "optimize" or (goal == "first" and problem.has_costs):
             cost = self._checker.cost(solution)
-            if self.cost is None or problem.worse * cost < problem.worse * self.cost:
-                self.solution, self.cost = solution, cost
-        self.solution = self.solution or solution
+            if self._cost is None or problem.worse * cost < problem.worse * self._cost:
+                self._solution, self._cost = solution, cost
+        self._solution = self._solution or solution
+
+    def _hand_on(self) -> None:
+        if self._listener and self._listed:
+            self._listener(self._listed)
+            self._listed = []
+
+    def _counted(self, outcome: Outcome) -> int:
+        wanted, counted = self._task.wanted, int(outcome.counted, 16)
+        return counted if wanted == UNLIMITED else min(counted, wanted)
 
     def ending(self, outcome: Outcome) -> Ending:
         """The runtime's ending, unless the algorithm's claims are wrong or contradict each other."""
-        status, found = outcome.ending.status, self.found
+        status, found, complete = outcome.ending.status, self._found, self._algorithm.complete
         if self._fault:
             flaw = f"{'fell silent with' if outcome.resting else 'gave'} a wrong solution: {self._fault}"
         elif status == "sat" and not found:
             flaw = "answered sat without a solution"
-        elif status == "sat" and self._goal == "all" and found != int(outcome.counted, 16):
-            flaw = f"counted {int(outcome.counted, 16)} solutions but listed {found}"
+        elif status == "sat" and self._task.goal == "all" and self._counted(outcome) not in (0, found):
+            flaw = f"counted {self._counted(outcome)} solutions but listed {found}"
         elif status == "unsat" and found:
             flaw = "answered unsat after giving a solution"
-        elif status == "unsat" and not self._algorithm.complete:
+        elif status == "unsat" and not complete:
             flaw = "answered unsat, which an incomplete algorithm cannot know"
-        elif status == "unknown" and found and not self._algorithm.complete:
+        elif status == "unknown" and found and not complete:
             return Ending("sat", agent=outcome.ending.agent)
         elif status == "unknown" and not outcome.ending.reason:
-            return Ending(
-                status, "gave up, which does not mean that there is no solution", outcome.ending.agent
-            )
+            return Ending(status, self._undecided, outcome.ending.agent)
         else:
             return outcome.ending
         return Ending("error", f"{self._algorithm.name} {flaw}")
+
+    _undecided = "gave up, which does not mean that there is no solution"
+
+    def fill(self, result: Result, outcome: Outcome) -> None:
+        task = self._task
+        result.solution = self._solution
+        if self._solution is None and self._least_broken:
+            result.violations, result.best = self._least_broken
+        if task.goal in ("all", "count"):
+            result.count = self._found if task.goal == "all" else self._counted(outcome)
+            result.complete = result.answered and result.count != task.limit
+        if task.goal == "all" and not self._listener:
+            result.solutions = self._listed
+        if self._cost is not None:
+            result.objective, result.cost = task.problem.objective, self._cost
+            result.optimal = task.goal == "optimize" and self._algorithm.complete and result.answered
+
+
+class ExpandingJudge(Judge):
+    """For an algorithm that hands in boxes, where single solutions are wanted."""
+
+    def __init__(self, posed: Posed, algorithm: Algorithm, task: Task, listener: Listener | None) -> None:
+        super().__init__(posed, algorithm, task, listener)
+        self._began: float | None = None
+        self._overrun: Ending | None = None  # one box can hold more solutions than there is time or room for
+
+    def ending(self, outcome: Outcome) -> Ending:
+        return self._overrun or super().ending(outcome)
+
+    def accept(self, findings: list[Box]) -> None:
+        self._began = self._began or monotonic()
+        wanted = self._task.wanted if self._task.goal == "all" else 1
+        for box in findings:
+            rows = (dict(zip(box, row, strict=True)) for row in product(*box.values()))
+            while not (self._fault or self._overrun) and (
+                batch := list(islice(rows, min(_EXPANDED_AT_ONCE, wanted - self._found)))
+            ):
+                super().accept(batch)
+                if len(batch) == _EXPANDED_AT_ONCE:
+                    self._overrun = self._task.limits.exceeded(
+                        monotonic() - self._began, psutil.Process().memory_info().rss / MEGABYTE
+                    )
+
+
+class BoxJudge(Judge):
+    """Checks every tuple that a box gives each constraint."""
+
+    def __init__(self, posed: Posed, algorithm: Algorithm, task: Task, listener: Listener | None) -> None:
+        super().__init__(posed, algorithm, task, listener)
+        self._boxes = BoxChecker(posed.original)
+
+    def accept(self, findings: list[Box]) -> None:
+        for box in findings:
+            self._fault = self._fault or self._boxes.fault(box)
+            if not self._fault:
+                self._found += math.prod(map(len, box.values()))
+                self._solution = self._solution or {name: values[0] for name, values in box.items()}
+                self._listed.append(box)
+        self._hand_on()
+
+    def _counted(self, outcome: Outcome) -> int:
+        return int(outcome.counted, 16)
+
+    def fill(self, result: Result, outcome: Outcome) -> None:
+        super().fill(result, outcome)
+        result.solutions, result.boxes = None, None if self._listener else self._listed
+        result.complete = result.answered and (self._task.limit is None or self._found < self._task.limit)
+
+
+class PavingJudge(Judge):
+    """Checks the centre of every inner box."""
+
+    _undecided = "found boundary boxes only, which prove nothing; a smaller eps may decide, unless there are equalities"
+
+    def __init__(self, posed: Posed, algorithm: Algorithm, task: Task, listener: Listener | None) -> None:
+        super().__init__(posed, algorithm, task, None)
+        self._paving: dict[str, list[dict[str, tuple[float, float]]]] = {"inner": [], "boundary": []}
+
+    def accept(self, findings: list[dict[str, bytes]]) -> None:
+        for kind, data in (item for finding in findings for item in finding.items()):
+            sides: Iterable[Any] = np.frombuffer(data).reshape(-1, len(self._names), 2).tolist()
+            boxes = [dict(zip(self._names, map(tuple, box), strict=True)) for box in sides]
+            self._paving[kind] += boxes
+            for box in boxes if kind == "inner" else ():
+                centre: Any = {
+                    name: min(max(low / 2 + high / 2, low), high) for name, (low, high) in box.items()
+                }
+                if (checked := self._checked(centre)) is not None and not self._found:
+                    self._found = 1
+                    self._note(checked)
+
+    def fill(self, result: Result, outcome: Outcome) -> None:
+        super().fill(result, outcome)
+        result.count = result.complete = result.solutions = None
+        result.inner, result.boundary = self._paving["inner"], self._paving["boundary"]
+
+
+def judge_for(
+    posed: Posed, algorithm: Algorithm, task: Task, listener: Listener | None, expand: bool
+) -> Judge:
+    """Boxes of an encoding are no boxes of the problem, so those are always expanded."""
+    whole_boxes = task.goal == "all" and not expand and posed.decode is None
+    kinds = {"solutions": Judge, "paving": PavingJudge, "boxes": BoxJudge if whole_boxes else ExpandingJudge}
+    return kinds[algorithm.yields](posed, algorithm, task, listener)

@@ -64,6 +64,17 @@ class Positive(Parameter):
 
 
 @dataclass(frozen=True)
+class Number(Parameter):
+    takes: ClassVar[str] = "X"
+
+    def parse(self, given: object) -> float:
+        number = _number(given)
+        if number is None or not abs(number) < 1e300:
+            raise InputError(f"{self.label} must be a number, not {shown(given)}")
+        return float(number)
+
+
+@dataclass(frozen=True)
 class Probability(Parameter):
     takes: ClassVar[str] = "0..1"
 

@@ -1,15 +1,19 @@
 """What a run found and what it cost."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import msgspec
 
+from dcsptool.model.domains import Value
 from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.meters import Metrics
 from dcsptool.runtime.run import Status
 from dcsptool.runtime.tracing import Trace
+
+Box = dict[str, list[Value]]
+RealBox = dict[str, tuple[float, float]]
 
 
 class Answer(msgspec.Struct, kw_only=True, omit_defaults=True):
@@ -40,10 +44,13 @@ class Answer(msgspec.Struct, kw_only=True, omit_defaults=True):
 class Result(Answer, kw_only=True, omit_defaults=True):
     """Defined in docs/metrics.md. Every solution in it has been checked against the problem."""
 
-    solution: Solution | None
+    solution: Mapping[str, Value | float] | None
     solutions: list[Solution] | None = None
     best: Solution | None = None
     """Where local search found no solution: the assignment that broke the fewest constraints."""
+    boxes: list[Box] | None = None
+    inner: list[RealBox] | None = None
+    boundary: list[RealBox] | None = None
     partition: dict[str, list[str]] | None = None
     trace: Trace | None = None
 

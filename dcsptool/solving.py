@@ -7,10 +7,9 @@ from time import perf_counter
 from dcsptool.algorithms import ALGORITHMS, Configured, configure
 from dcsptool.algorithms.base import Algorithm, EarlyEndError, Goal, Task
 from dcsptool.errors import InputError
-from dcsptool.judging import Judge, Posed
+from dcsptool.judging import Listener, Posed, judge_for
 from dcsptool.model.problem import Problem
 from dcsptool.result import Result
-from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.meters import Metrics
 from dcsptool.runtime.process.client import check_size, run_processes
 from dcsptool.runtime.run import Observer, Outcome, Team
@@ -43,12 +42,14 @@ def solve(
     memory: float | None = None,
     encode: str | None = None,
     trace: bool = False,
-    on_solutions: Callable[[list[Solution]], None] | None = None,
+    on_solutions: Listener | None = None,
+    expand: bool = True,
 ) -> Result:
     """Run one algorithm, named as on the command line: "dts", "fc:order=dom".
 
     The default goal is "optimize" if the problem has costs and the algorithm can, and else "first".
     With the goal "all", `on_solutions` gets the solutions in batches as they are found, and none are kept.
+    Without `expand`, an algorithm that finds boxes of solutions lists those.
     A request that cannot be met raises InputError. A limit, a crash or a wrong answer is a status instead.
     """
     settings = make_settings(
@@ -64,7 +65,12 @@ def solve(
         encode=encode,
     )
     return run(
-        pose(problem, settings), configure(algorithm), settings, trace=trace, on_solutions=on_solutions
+        pose(problem, settings),
+        configure(algorithm),
+        settings,
+        trace=trace,
+        on_solutions=on_solutions,
+        expand=expand,
     )
 
 
@@ -122,14 +128,15 @@ def run(
     settings: Settings,
     progress: Callable[[int], None] = lambda _: None,
     trace: bool = False,
-    on_solutions: Callable[[list[Solution]], None] | None = None,
+    on_solutions: Listener | None = None,
+    expand: bool = True,
 ) -> Result:
     began, algorithm, problem = perf_counter(), configured.algorithm, posed.problem
     check_request(problem, configured, settings)
     goal = settings.goal or (
         "optimize" if posed.original.has_costs and "optimize" in algorithm.goals else "first"
     )
-    divided, judge = _divide(problem, algorithm, settings), Judge(posed, algorithm, goal, on_solutions)
+    divided = _divide(problem, algorithm, settings)
     task = Task(
         problem,
         goal,
@@ -140,6 +147,7 @@ def run(
         settings.agents,
         settings.limits,
     )
+    judge = judge_for(posed, algorithm, task, on_solutions, expand)
     try:
         team = algorithm.plan(task)
     except EarlyEndError as early:
@@ -166,24 +174,11 @@ def run(
         trace=assemble(names, outcome.logs, ending.agent) if trace else None,
     )
     if ending.status != "error":
-        _add_findings(result, judge, task, algorithm, outcome)
-        result.solutions = judge.solutions if goal == "all" and not on_solutions else None
+        judge.fill(result, outcome)
+    if result.cost is not None and goal != "optimize":
+        logging.getLogger("dcsptool").warning(
+            "%s satisfies the hard constraints only; the cost is not %simised",
+            algorithm.name,
+            result.objective,
+        )
     return result
-
-
-def _add_findings(result: Result, judge: Judge, task: Task, algorithm: Algorithm, outcome: Outcome) -> None:
-    result.solution = judge.solution
-    if judge.solution is None:
-        result.best, result.violations = judge.best, judge.violations
-    if task.goal in ("all", "count"):
-        result.count = judge.found if task.goal == "all" else int(outcome.counted, 16)
-        result.complete = result.answered and result.count != task.limit
-    if judge.cost is not None:
-        result.objective, result.cost = task.problem.objective, judge.cost
-        result.optimal = task.goal == "optimize" and algorithm.complete and result.answered
-        if task.goal != "optimize":
-            logging.getLogger("dcsptool").warning(
-                "%s satisfies the hard constraints only; the cost is not %simised",
-                algorithm.name,
-                result.objective,
-            )

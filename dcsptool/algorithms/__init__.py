@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from dcsptool.algorithms import blocks, bnb, central, crc, dpop, dts, local_search
+from dcsptool.algorithms import blocks, bnb, boxes, central, clusters, crc, dpop, dts, local_search, uca6
 from dcsptool.algorithms.base import Algorithm
 from dcsptool.errors import InputError, shown, unknown
 from dcsptool.parameters import Setting, changed, settle, spelled
@@ -18,6 +18,15 @@ ALGORITHMS = {
         blocks.BLOCKS,
         blocks.GT,
         blocks.HC,
+        clusters.CLUSTERS,
+        boxes.FBT,
+        boxes.FCPR,
+        boxes.FMBC1,
+        boxes.BT_CPR,
+        boxes.FC_CPR,
+        boxes.MAC_CPR,
+        boxes.QMAC_CPR,
+        uca6.UCA6,
         crc.DCRC,
         crc.CRC_WALK,
         crc.CRC_PC,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from dcsptool.model.constraints import Constraint
+from dcsptool.model.domains import Finite
 from dcsptool.model.problem import Problem
 from dcsptool.parameters import Parameter, Setting
 from dcsptool.runtime.run import Ending, Limits, Team
@@ -63,6 +64,7 @@ class Algorithm:
     """Only a complete algorithm may answer unsat, or call a cost optimal."""
     anytime: bool = False
     """It may publish assignments that break constraints, as the best seen so far."""
+    yields: Literal["solutions", "boxes", "paving"] = "solutions"
     binary_only: bool = False
     demand: Callable[[Problem], str | None] | None = field(default=None, repr=False)
     """A further reason why it cannot take a problem."""
@@ -73,7 +75,11 @@ class Algorithm:
 
     def objection(self, problem: Problem) -> str | None:
         """Why it cannot take the problem, to follow its name in a sentence."""
-        if problem.real_variable:
+        if self.yields == "paving":
+            finite = (name for name, domain in problem.variables.items() if isinstance(domain, Finite))
+            if name := next(finite, None):
+                return f"needs real variables, but {name} is not"
+        elif problem.real_variable:
             return f"needs finite domains, but {problem.real_variable} is real"
         wide = (each for each in problem.hard_constraints if len(each.scope) > 2)
         if self.binary_only and (first := next(wide, None)):

@@ -36,15 +36,17 @@ class Part(Struct):
     """The sign of a change in cost for the worse."""
 
 
-def end_if_hopeless(task: Task, complete: bool) -> None:
-    """After this, agents can rely on every domain having a value and every constraint a variable."""
-    problem = task.problem
-    constants = (each for each in problem.hard_constraints if not each.scope)
-    if any(not problem.finite(name).values for name in problem.variables) or any(
-        pricer(each.rule)(()) for each in constants
-    ):
+def end_if_false(task: Task, complete: bool, empty: bool = False) -> None:
+    if empty or any(pricer(each.rule)(()) for each in task.problem.hard_constraints if not each.scope):
         reason = "a domain is empty, or a constraint without variables is false"
         raise EarlyEndError(Ending("unsat") if complete else Ending("unknown", reason))
+
+
+def end_if_hopeless(task: Task, complete: bool) -> None:
+    """After this, agents can rely on every domain having a value and every constraint a variable."""
+    end_if_false(
+        task, complete, empty=not all(task.problem.finite(name).values for name in task.problem.variables)
+    )
 
 
 def divide(task: Task, complete: bool, constraints: Iterable[Constraint] | None = None) -> list[Part]:

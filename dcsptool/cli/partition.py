@@ -12,12 +12,12 @@ from dcsptool.files import STANDARD_STREAM
 from dcsptool.formats import save
 from dcsptool.model.problem import Problem
 from dcsptool.parameters import SEED, Choice
-from dcsptool.report.forest import blocks_record, blocks_view, partition_record, partition_view
+from dcsptool.report.forest import blocks_record, blocks_view, partition_record, partition_view, parts_view
 from dcsptool.report.networks import plot_partition
 from dcsptool.structure.partitioning import AGENTS, partition
 from dcsptool.structure.sampling import SAMPLE, describe_blocks
 
-_BY = Choice("by", "variables", "What to divide.", choices=("variables", "constraints"))
+_BY = Choice("by", "variables", "What to divide.", choices=("variables", "constraints", "parts"))
 
 
 def register(app: typer.Typer) -> None:
@@ -37,7 +37,11 @@ def command(
     ] = None,
     by: Annotated[
         str,
-        typer.Option(metavar=_BY.takes, help="Divide the variables, or the constraints as 'blocks' does."),
+        typer.Option(
+            metavar="VIEW",
+            help="variables: the forest; parts: the private and public variables of 'clusters'; "
+            "constraints: the blocks of 'blocks'.",
+        ),
     ] = "variables",
     sample: Annotated[
         int, typer.Option(metavar="N", help="With --by constraints: the states to sample.")
@@ -69,7 +73,7 @@ def command(
     if as_json:
         print_json(partition_record(divided))
     elif out != STANDARD_STREAM:
-        show(partition_view(divided))
+        show((parts_view if _BY.parse(by) == "parts" else partition_view)(divided))
 
 
 def _show_blocks(problem: Problem, agents: int | None, sample: int, seed: int, as_json: bool) -> None:

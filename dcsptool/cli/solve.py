@@ -4,7 +4,7 @@ import math
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import typer
 
@@ -17,6 +17,8 @@ from dcsptool.errors import InputError
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.judging import Posed
 from dcsptool.model.problem import Problem
+from dcsptool.report.canvas import picture_format
+from dcsptool.report.paving import chosen_axes, plot_paving
 from dcsptool.report.style import solution_line
 from dcsptool.result import Result, disagreement
 from dcsptool.runtime.run import Limits
@@ -41,7 +43,7 @@ def command(
         typer.Option(
             metavar="NAME",
             help="A name from 'dcsptool algos', with any parameters: fc:order=dom. Repeat to compare.",
-            show_default="dts; mac with --all and --count; bnb with costs",
+            show_default="dts; mac with --all and --count; bnb with costs; uca6 with reals",
         ),
     ] = None,
     compare: Annotated[
@@ -53,6 +55,13 @@ def command(
         typer.Option(
             metavar="OUT", help="Record the first algorithm's run: a chart (.html) or events (.jsonl)."
         ),
+    ] = None,
+    plot: Annotated[
+        str | None, typer.Option(metavar="OUT", help="Draw the paving of real variables: .svg, .pdf or .png.")
+    ] = None,
+    axes: Annotated[
+        str | None,
+        typer.Option(metavar="X,Y", help="The variables to draw it on.", show_default="the first two"),
     ] = None,
     encode: Encode = None,
     seed: Seed = 0,
@@ -69,6 +78,15 @@ def command(
             "--optimize", help="Find the best cost; the default if there are costs.", rich_help_panel=_GOAL
         ),
     ] = False,
+    expand: Annotated[
+        bool | None,
+        typer.Option(
+            "--expand/--boxes",
+            help="With --all, if the algorithm finds boxes: list their solutions, or the boxes.",
+            show_default="boxes, but solutions with --json",
+            rich_help_panel=_GOAL,
+        ),
+    ] = None,
     limit: Annotated[
         int | None, typer.Option(metavar="N", help="Stop at N solutions.", rich_help_panel=_GOAL)
     ] = None,
@@ -142,13 +160,21 @@ def command(
     runs = [(configured, settings) for configured in asked.values()]
     if compare:
         runs += [(configure(name), _for_baselines(settings)) for name in BASELINES if name not in asked]
-    results = _run_all(posed, runs, as_json, trace)
+    drawn = None if axes is None else [name.strip() for name in axes.split(",")]
+    if plot is not None:
+        picture_format(plot)
+        chosen_axes(posed.original, drawn)
+    results = _run_all(posed, runs, _Output(as_json, trace, as_json if expand is None else expand))
+    if plot is not None:
+        plot_paving(posed.original, results[0], plot, drawn)
     if not as_json:
         _show(results)
     raise typer.Exit(_conclude(results, len(asked)))
 
 
 def _default_algorithm(problem: Problem, settings: Settings) -> str:
+    if problem.real_variable:
+        return "uca6"
     if settings.goal in ("all", "count"):
         return "mac"
     return "bnb" if settings.goal == "optimize" or problem.has_costs else "dts"
@@ -161,28 +187,39 @@ def _for_baselines(settings: Settings) -> Settings:
     return replace(settings, limits=limits, goal=None if settings.goal == "optimize" else settings.goal)
 
 
-def _run_all(
-    posed: Posed, runs: Sequence[tuple[Configured, Settings]], as_json: bool, trace: str | None
-) -> list[Result]:
+class _Output(NamedTuple):
+    as_json: bool
+    trace: str | None
+    expand: bool
+
+
+def _run_all(posed: Posed, runs: Sequence[tuple[Configured, Settings]], output: _Output) -> list[Result]:
     for configured, settings in runs:
         check_request(posed.problem, configured, settings)
-    results: list[Result] = []
-    for configured, settings in runs:
-        stream = Stream(as_json, shown=not results)
-        results.append(_run_one(posed, configured, settings, bool(trace) and not results, stream))
-        stream.close(results[-1], listing=settings.goal == "all")
-        if trace and len(results) == 1:
-            _save_trace(results[0], trace)
-    return results
+    first, *others = runs
+    return [
+        _run_one(posed, *first, output, True),
+        *(_run_one(posed, *each, output, False) for each in others),
+    ]
 
 
-def _run_one(posed: Posed, configured: Configured, settings: Settings, trace: bool, stream: Stream) -> Result:
+def _run_one(
+    posed: Posed, configured: Configured, settings: Settings, output: _Output, first: bool
+) -> Result:
+    """Only the first algorithm is traced, and only its list is shown as text."""
+    yields, trace = configured.algorithm.yields, output.trace if first else None
+    whole_boxes = yields == "boxes" and not output.expand and not posed.decode
+    stream = Stream(output.as_json, first, "boxes" if whole_boxes else "solutions")
     with showing_progress(f"{configured}: starting") as progress:
 
         def update(nccc: int) -> None:
             progress.text = f"{configured}: {nccc:,} NCCC"
 
-        return run(posed, configured, settings, update, trace, stream.take)
+        result = run(posed, configured, settings, update, bool(trace), stream.take, output.expand)
+    stream.close(result, listing=settings.goal == "all" and yields != "paving")
+    if trace:
+        _save_trace(result, trace)
+    return result
 
 
 def _save_trace(result: Result, path: str) -> None:

@@ -1,13 +1,13 @@
 """Printing a result whose solutions go out as they are found, so that any number of them fits in memory."""
 
 import sys
+from typing import Any
 
 import msgspec
 
 from dcsptool.cli.common import print_json
-from dcsptool.report.style import solution_line
+from dcsptool.report.style import box_line, solution_line
 from dcsptool.result import Result
-from dcsptool.runtime.agent import Solution
 
 
 class Stream:
@@ -17,13 +17,13 @@ class Stream:
         self._as_json, self._shown, self._key = as_json, shown, key
         self._opened = False
 
-    def take(self, solutions: list[Solution]) -> None:
+    def take(self, solutions: list[Any]) -> None:
         if self._as_json and solutions:
             opening = b"," if self._opened else f'{{"{self._key}":['.encode()
             sys.stdout.buffer.write(opening + msgspec.json.encode(solutions)[1:-1])
             self._opened = True
         elif self._shown and solutions:
-            print("\n".join(map(solution_line, solutions)))
+            print("\n".join(map(box_line if self._key == "boxes" else solution_line, solutions)))
 
     def close(self, result: Result, listing: bool) -> None:
         if self._opened:

@@ -84,6 +84,13 @@ class State(NamedTuple):
     counters: Ints
 
 
+class Forbidden(NamedTuple):
+    """Boxes over the first variables, which a solution must stay out of. Each is shaped like their domains."""
+
+    variables: int
+    boxes: Words
+
+
 class Propagation(NamedTuple):
     """What MAC needs beyond the State."""
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
+from dcsptool.kernels.boxes import FullSearch, ProductSearch
 from dcsptool.kernels.convex import PathConsistency, Walk
 from dcsptool.kernels.hill_climbing import HillClimbing
 from dcsptool.kernels.nogood_search import NogoodSearch
 from dcsptool.kernels.optimizing import BranchAndBound, Objective
+from dcsptool.kernels.paving import Paving, Tuning
+from dcsptool.kernels.regions import RegionSearch
 from dcsptool.kernels.representation import choose_representation
 from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Resumable
 from dcsptool.kernels.staging import ArcConsistency, Stage
@@ -24,6 +27,10 @@ _SEARCHES: dict[str, Callable[[Subproblem], Resumable]] = {
     "stage": lambda tiny: Stage(tiny.domains),
     "arc consistency": lambda tiny: ArcConsistency(tiny.domains),
     "hill climbing": lambda tiny: HillClimbing(tiny.domains),
+    "region": RegionSearch,
+    "products": ProductSearch,
+    "aggregation": FullSearch,
+    "paving": lambda _: Paving([(0, 1)], [], Tuning(1.0, 1.0, False, False, False)),
     "walk": Walk,
     "path consistency": PathConsistency,
     "bnb": lambda tiny: BranchAndBound(tiny, Objective([], _PLAIN, [])),

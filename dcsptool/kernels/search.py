@@ -1,6 +1,8 @@
 """Searches that can be paused and resumed. Where they pause changes neither their path nor their counts."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from dcsptool.kernels.layout import (
     SOLUTIONS,
     TOIL,
     Propagation,
+    Words,
 )
 from dcsptool.model.domains import Value
 from dcsptool.model.subproblem import Subproblem
@@ -73,6 +76,23 @@ class Search(Resumable):
         self._value, self._counter_array = self._state.value, self._state.counters
         self._counters = self._counter_array.data
 
+    def masks(self) -> list[int]:
+        """Each domain as a Python integer, with a bit for each value."""
+        domains = self._state.domains
+        if len(domains) == len(self._names):
+            return list(domains.tolist())
+        data, bounds = domains.tobytes(), (8 * self._network.word_start).tolist()
+        return [int.from_bytes(data[start:end], "little") for start, end in pairwise(bounds)]
+
+    def words_of(self, masks: Sequence[int]) -> Words:
+        if len(self._state.domains) == len(self._names):
+            return np.array(masks, np.uint64)
+        widths = (8 * np.diff(self._network.word_start)).tolist()
+        return np.frombuffer(
+            b"".join(mask.to_bytes(width, "little") for mask, width in zip(masks, widths, strict=False)),
+            "<u8",
+        )
+
     def values_left(self, variable: int) -> list[int]:
         words = self._state.domains[
             self._network.word_start[variable] : self._network.word_start[variable + 1]
@@ -101,7 +121,7 @@ class ForwardChecking(Search):
         self._order = ORDERS.index(order)
 
     def _call(self, budget: int, quota: int) -> int:
-        return self._kernel(self._network, self._general, self._state, self._order, budget, quota)
+        return self._kernel(self._network, self._general, self._state, None, self._order, budget, quota)
 
 
 class Mac(Search):

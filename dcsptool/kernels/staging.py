@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcsptool.kernels.building import build_general, starts
-from dcsptool.kernels.layout import DEPTH, NONE, QUEUE_HEAD, QUEUE_SIZE, Floats, Ints
+from dcsptool.kernels.layout import DEPTH, NONE, QUEUE_HEAD, QUEUE_SIZE, TRAIL_TOP, Floats, Ints
 from dcsptool.kernels.search import Search
 from dcsptool.model.constraints import AllDifferent
 from dcsptool.model.domains import Finite
@@ -182,6 +182,17 @@ class ArcConsistency(Search):
         super().__init__(subproblem_of(domains, ()))
         self._kernel, self._constraints = make_consistent, build_general(subproblem_of(domains, entries))
         self._stale, self._supported = np.ones(len(entries), np.int64), np.zeros_like(self._state.domains)
+
+    def restart(self, masks: Sequence[int], narrowed: Sequence[int] | None) -> None:
+        """From domains that were arc consistent until these variables were narrowed; None if they never were."""
+        general = self._constraints
+        self._state.domains[:] = self.words_of(masks)
+        self._counters[DEPTH] = self._counters[TRAIL_TOP] = 0
+        self._stale[:] = narrowed is None
+        for variable in narrowed or ():
+            self._stale[
+                general.incident[general.incident_start[variable] : general.incident_start[variable + 1]]
+            ] = 1
 
     def _call(self, budget: int, quota: int) -> int:
         return self._kernel(

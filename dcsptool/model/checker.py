@@ -1,8 +1,9 @@
 """Judges an assignment against the original problem. Shares no code with the kernels that it checks."""
 
 import math
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache
+from itertools import product
 from typing import Any
 
 from dcsptool.errors import shown
@@ -104,3 +105,28 @@ def _membership(domain: Domain) -> Callable[[Any], bool]:
         return lambda value: type(value) in (int, float) and domain.low <= value <= domain.high
     values = frozenset(domain.values)
     return lambda value: type(value) in (int, str) and value in values
+
+
+class BoxChecker:
+    """Judges a Cartesian product of values: whether every assignment in it is a solution."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._checker = problem, Checker(problem)
+        self._price_of = cache(pricer)
+        self._holds_on = lru_cache(maxsize=2**16)(self._holds)
+
+    def fault(self, box: Mapping[str, Sequence[Any]]) -> str | None:
+        if misfits := self._checker.misfits({name: values[0] for name, values in box.items() if values}):
+            return misfits[0]
+        for name, values in box.items():
+            if len(set(values) & set(self._problem.finite(name).values)) < len(values):
+                return f"{name} has a value twice, or one outside its domain"
+        for constraint in self._problem.hard_constraints:
+            if not self._holds_on(constraint.rule, tuple(tuple(box[name]) for name in constraint.scope)):
+                return f"breaks {constraint}"
+        return None
+
+    def _holds(self, rule: Rule, sides: tuple[Row, ...]) -> bool:
+        if isinstance(rule, AllDifferent):
+            return len(set().union(*sides)) == sum(map(len, sides))
+        return FORBIDDEN not in map(self._price_of(rule), product(*sides))

@@ -4,12 +4,14 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rich.console import Group
+from rich.table import Table
 from rich.text import Text
 
 from dcsptool.report.style import counted, new_table
 from dcsptool.structure.forest import TreeNode
 from dcsptool.structure.partitioning import Partition
 from dcsptool.structure.sampling import Block
+from dcsptool.structure.sharing import share_out
 
 _METHODS = {"metis": "by METIS", "communities": "by METIS, at the best modularity", "file": "from the file"}
 _NAMES_SHOWN = 8
@@ -17,14 +19,15 @@ _DEEPEST_DRAWN = 10
 
 
 def partition_view(partition: Partition) -> Group:
-    table = new_table(["agent"], ["variables", "separator"])
+    table = new_table(["agent"], ["variables", "private", "public", "separator"])
     table.add_column("", overflow="fold")
+    shares = share_out(partition)
     for branch, node in _branches(partition):
         more = " …" if len(node.separator) > _NAMES_SHOWN else ""
         table.add_row(
             Text.assemble((branch, "dim"), (node.name, "bold")),
             f"{len(node.variables):,}",
-            f"{len(node.separator):,}",
+            *(f"{len(each):,}" for each in (*shares[node.name][:2], node.separator)),
             Text(" ".join(node.separator[:_NAMES_SHOWN]) + more),
         )
     table.columns[0].no_wrap = True
@@ -57,6 +60,7 @@ def _branches(partition: Partition) -> Iterator[tuple[str, TreeNode]]:
 
 
 def partition_record(partition: Partition) -> dict[str, Any]:
+    shares = share_out(partition)
     return {
         "method": partition.method,
         "cut": partition.cut,
@@ -70,10 +74,19 @@ def partition_record(partition: Partition) -> dict[str, Any]:
                 "children": node.children,
                 "depth": node.depth,
                 "separator": node.separator,
+                "private": shares[name].private,
+                "public": shares[name].public,
             }
             for name, node in partition.forest.items()
         },
     }
+
+
+def parts_view(partition: Partition) -> Table:
+    table = new_table(["part", "private variables", "public variables"], ["constraints"])
+    for name, (private, public, constraints) in share_out(partition).items():
+        table.add_row(*map(Text, (name, " ".join(private), " ".join(public), f"{len(constraints):,}")))
+    return table
 
 
 def blocks_view(blocks: Mapping[str, Block]) -> Group:

@@ -1,5 +1,6 @@
 """The results of solving one problem."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from rich.table import Table
@@ -22,6 +23,15 @@ def headline(result: Result) -> Text:
     if result.cost is not None:
         details.append(
             f"cost {cost_text(result.cost)} ({'optimal' if result.optimal else 'not proven optimal'})"
+        )
+    if result.inner is not None and result.boundary is not None and result.status != "unsat":
+        inner, boundary = (
+            math.fsum(math.prod(high - low for low, high in box.values()) for box in boxes)
+            for boxes in (result.inner, result.boundary)
+        )
+        details.append(
+            f"the solutions' volume is from {inner:.6g}"
+            + f" to {inner + boundary:.6g}" * (result.status != "timeout")
         )
     if result.violations is not None:
         details.append(f"the best assignment seen breaks {counted(result.violations, 'constraint')}")

@@ -63,3 +63,7 @@ def cost_text(cost: float) -> str:
 
 def solution_line(solution: Mapping[str, object]) -> str:
     return " ".join([f"{name}={value}" for name, value in solution.items()])
+
+
+def box_line(box: Mapping[str, Iterable[object]]) -> str:
+    return " ".join([f"{name}={{{','.join(map(str, values))}}}" for name, values in box.items()])

@@ -41,7 +41,7 @@ class Agent:
         """If all agents fall silent and each has set this, together they are the solution."""
         self.busy = False
         self.outbox: list[tuple[int, Message]] = []
-        self.published: list[Solution] = []
+        self.published: list[Any] = []
         self.verdict: Verdict | None = None
 
     @classmethod

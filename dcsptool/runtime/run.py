@@ -3,7 +3,7 @@
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -88,7 +88,7 @@ def outcome_of(ending: Ending, metrics: Metrics, readings: Sequence[Reading], lo
 class Observer:
     """Called during a run: with solutions as they are published, and now and then with the NCCC so far."""
 
-    solutions: Callable[[list[Solution]], None] = lambda _: None
+    solutions: Callable[[list[Any]], None] = lambda _: None
     progress: Callable[[int], None] = lambda _: None
     tracing: bool = False
 

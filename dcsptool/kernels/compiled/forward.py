@@ -4,6 +4,7 @@ from dcsptool.kernels.compiled.bits import ZERO, count_bits, unsigned
 from dcsptool.kernels.compiled.domains import effort, next_value, size, undo
 from dcsptool.kernels.compiled.general import filter_general
 from dcsptool.kernels.compiled.jit import inlined, kernel
+from dcsptool.kernels.compiled.relaxing import avoids
 from dcsptool.kernels.layout import (
     CHECKS,
     DEPTH,
@@ -17,6 +18,7 @@ from dcsptool.kernels.layout import (
     SOLUTIONS,
     TOIL,
     TRAIL_TOP,
+    Forbidden,
     General,
     Network,
     State,
@@ -25,7 +27,13 @@ from dcsptool.kernels.layout import (
 
 @kernel
 def search(
-    network: Network, general: General | None, state: State, order: int, budget: int, quota: int
+    network: Network,
+    general: General | None,
+    state: State,
+    forbidden: Forbidden | None,
+    order: int,
+    budget: int,
+    quota: int,
 ) -> int:
     """Go on until `budget` is spent, the `quota`-th solution is found, or nothing is left."""
     counters = state.counters
@@ -53,6 +61,9 @@ def search(
         counters[NODES] += 1
         first_arc = network.arc_later[variable] if order == FILE_ORDER else network.arc_start[variable]
         if forward_check(network, general, state, variable, first_arc) == NONE:
+            if forbidden is not None:
+                if not avoids(network, state, forbidden):
+                    continue
             counters[DEPTH] += 1
     return EXHAUSTED
 

@@ -2,10 +2,10 @@
 
 import mmap
 from multiprocessing.connection import Connection
+from typing import Any
 
 from msgspec import Struct, msgpack
 
-from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.meters import Reading
 from dcsptool.runtime.run import Ending, Limits, Outcome
 from dcsptool.runtime.tracing import Log
@@ -52,7 +52,7 @@ class Notice(_Control):
 
 
 class Published(_Control):
-    solutions: list[Solution]
+    solutions: list[Any]
 
 
 class Ended(_Control):
