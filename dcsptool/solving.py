@@ -159,6 +159,8 @@ def run(
         outcome.metrics.startup_s += planning
         judge.accept([outcome.resting] if outcome.resting else [])
 
+    if not algorithm.counts_checks:
+        outcome.metrics.checks = outcome.metrics.nccc = outcome.metrics.logical_time = None
     ending = judge.ending(outcome)
     result = Result(
         algorithm=str(configured),

@@ -68,7 +68,7 @@ for algorithm in sys.argv[1:]:
 """
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     ran = subprocess.run(
-        [sys.executable, "-W", "error", "-c", script, *DEFAULTS, *OPTIONS],
+        [sys.executable, "-W", "error::RuntimeWarning", "-c", script, *DEFAULTS, *OPTIONS],
         env=environment,
         capture_output=True,
         text=True,

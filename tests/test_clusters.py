@@ -20,8 +20,8 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
         ("send-more-money-low.yaml", None, 290),
         ("send-more-money-high.yaml", None, 6),
         ("send-more-money.yaml", None, 1),
-        ("queens-5x5-cut.col", 5, 360),
-        ("queens-5x5-cut.col", 4, 0),
+        ("../suites/queens-5x5-cut.col", 5, 360),
+        ("../suites/queens-5x5-cut.col", 4, 0),
     ],
 )
 def test_the_thesis_counts(name, colors, count):

@@ -6,6 +6,8 @@ from dcsptool.generators import GENERATORS
 from dcsptool.model.checker import Checker
 
 DIGESTS = {
+    "meetings": "fa1663e8fd11",
+    "sensors": "4ebbaf828584",
     "nary": "75d5f7919b1a",
     "crc": "559676999972",
     "tree-convex": "b9b056790f55",

@@ -1,12 +1,31 @@
 """The algorithms. A new one costs a module and a line in ALGORITHMS."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
-from dcsptool.algorithms import blocks, bnb, boxes, central, clusters, crc, dpop, dts, local_search, uca6
+from dcsptool.algorithms import (
+    backtracking,
+    blocks,
+    bnb,
+    boxes,
+    central,
+    clusters,
+    cpsat,
+    crc,
+    dpop,
+    dts,
+    local_search,
+    plugins,
+    uca6,
+)
 from dcsptool.algorithms.base import Algorithm
 from dcsptool.errors import InputError, shown, unknown
 from dcsptool.parameters import Setting, changed, settle, spelled
+from dcsptool.runtime.sources import Source
+
+_FILE = re.compile(r"(.+?\.py)(?::(\w+))?(?::(.*))?")
 
 ALGORITHMS = {
     algorithm.name: algorithm
@@ -27,6 +46,10 @@ ALGORITHMS = {
         boxes.MAC_CPR,
         boxes.QMAC_CPR,
         uca6.UCA6,
+        backtracking.SBT,
+        backtracking.ABT,
+        backtracking.AWC,
+        backtracking.AFC,
         crc.DCRC,
         crc.CRC_WALK,
         crc.CRC_PC,
@@ -35,6 +58,7 @@ ALGORITHMS = {
         local_search.DSA,
         local_search.MGM,
         local_search.DBA,
+        cpsat.CPSAT,
     )
 }
 
@@ -52,22 +76,28 @@ class Configured:
         listed = ",".join(f"{name}={spelled(value)}" for name, value in given.items())
         return f"{self.algorithm.name}:{listed}" if listed else self.algorithm.name
 
-    @property
-    def locator(self) -> str:
-        """What `configure` takes to give this again, in another process."""
-        return str(self)
-
 
 def find_algorithm(name: str) -> Algorithm:
-    if name.casefold() not in ALGORITHMS:
-        raise InputError(unknown("algorithm", name, ALGORITHMS))
-    return ALGORITHMS[name.casefold()]
+    if name.casefold() in ALGORITHMS:
+        return ALGORITHMS[name.casefold()]
+    if name.casefold() not in plugins.installed():
+        raise InputError(unknown("algorithm", name, [*ALGORITHMS, *plugins.installed()]))
+    return plugins.from_entry_point(name.casefold())
 
 
-def configure(text: str) -> Configured:
-    """Read NAME or NAME:key=value,key=value."""
-    name, _, listed = text.partition(":")
-    algorithm = find_algorithm(name.strip())
+def plugin_file(text: str) -> str | None:
+    """The file that `configure` would run for this text, if any."""
+    found = _FILE.fullmatch(text.strip())
+    return found[1] if found else None
+
+
+def configure(text: str, folder: Path = Path(), source: Source | None = None) -> Configured:
+    """Read NAME or FILE.py:CLASS, and then :key=value,key=value. A file is looked for in `folder`."""
+    if found := _FILE.fullmatch(text.strip()):
+        algorithm, listed = plugins.from_file(found[1], found[2] or "", source, folder), found[3] or ""
+    else:
+        name, _, listed = text.partition(":")
+        algorithm = find_algorithm(name.strip())
     given: dict[str, str] = {}
     for item in filter(str.strip, listed.split(",")):
         key, equals, value = map(str.strip, item.partition("="))

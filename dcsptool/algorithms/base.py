@@ -9,6 +9,7 @@ from dcsptool.model.domains import Finite
 from dcsptool.model.problem import Problem
 from dcsptool.parameters import Parameter, Setting
 from dcsptool.runtime.run import Ending, Limits, Team
+from dcsptool.runtime.sources import Source
 from dcsptool.structure.partitioning import Partition
 
 Goal = Literal["first", "all", "count", "optimize"]
@@ -68,6 +69,10 @@ class Algorithm:
     binary_only: bool = False
     demand: Callable[[Problem], str | None] | None = field(default=None, repr=False)
     """A further reason why it cannot take a problem."""
+    counts_checks: bool = True
+    fingerprint: str | None = None
+    """Of a plug-in's code, so that stored results are not taken for those of an edited one."""
+    source: Source | None = field(default=None, repr=False)
 
     @property
     def distributed(self) -> bool:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from msgspec import Struct
 
-from dcsptool.algorithms.base import EarlyEndError, Task
+from dcsptool.algorithms.base import EarlyEndError, Goal, Task
 from dcsptool.model.checker import pricer
 from dcsptool.model.constraints import FORBIDDEN, Constraint, Cost, Row, Rule
 from dcsptool.model.domains import Finite, Value
@@ -31,6 +31,7 @@ class Part(Struct):
     ranks: dict[str, int]
     """Each variable's place in the order of agents, and within one agent in the order of the file."""
     options: dict[str, Setting]
+    goal: Goal
     seed: int
     worse: int
     """The sign of a change in cost for the worse."""
@@ -76,6 +77,7 @@ def divide(task: Task, complete: bool, constraints: Iterable[Constraint] | None 
                 owners={name: owners[name] for name in known},
                 ranks={name: ranks[name] for name in known},
                 options=options,
+                goal=task.goal,
                 seed=task.seed,
                 worse=problem.worse,
             )
@@ -86,6 +88,10 @@ def divide(task: Task, complete: bool, constraints: Iterable[Constraint] | None 
 def team_of(agent_class: type[Agent], task: Task, setups: Sequence[Struct]) -> Team:
     assert task.partition is not None
     return Team(agent_class, list(task.partition.agents), setups)
+
+
+def plan_parts(agent_class: type[Agent], complete: bool, task: Task) -> Team:
+    return team_of(agent_class, task, divide(task, complete))
 
 
 class LocalAgent(Agent):
@@ -131,7 +137,7 @@ class LocalAgent(Agent):
     ) -> Constraint | None:
         """The first constraint that `values` cover and break. Counts a check for each one tested."""
         for constraint in self.constraints if constraints is None else constraints:
-            if all(name in values for name in constraint.scope) and not self.holds(constraint, values):
+            if all(map(values.__contains__, constraint.scope)) and not self.holds(constraint, values):
                 return constraint
         return None
 

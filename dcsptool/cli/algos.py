@@ -5,8 +5,9 @@ from typing import Annotated, Any
 import typer
 from rich.text import Text
 
-from dcsptool.algorithms import ALGORITHMS, find_algorithm
+from dcsptool.algorithms import ALGORITHMS, configure
 from dcsptool.algorithms.base import Algorithm
+from dcsptool.algorithms.plugins import installed
 from dcsptool.cli.common import print_json, show
 from dcsptool.parameters import spelled
 from dcsptool.report.style import new_table
@@ -21,7 +22,9 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object per algorithm.")] = False,
 ) -> None:
     """List the algorithms and their parameters."""
-    algorithms = list(ALGORITHMS.values()) if name is None else [find_algorithm(name)]
+    algorithms = [
+        configure(each).algorithm for each in ([*ALGORITHMS, *installed()] if name is None else [name])
+    ]
     if as_json:
         for algorithm in algorithms:
             print_json(_record(algorithm))

@@ -21,6 +21,7 @@ from dcsptool.formats.native.reading import from_dict
 from dcsptool.model.problem import Problem
 from dcsptool.result import Result
 from dcsptool.runtime.meters import Metrics
+from dcsptool.runtime.sources import Source
 from dcsptool.settings import Settings
 from dcsptool.solving import pose, run
 
@@ -29,6 +30,7 @@ class Job(msgspec.Struct):
     problem: bytes
     """The native document in MessagePack, so that a worker needs no disk."""
     algorithm: str
+    plugin: Source | None
     settings: Settings
     instance: Instance
     key: str
@@ -73,7 +75,7 @@ def _decoded(document: bytes) -> Problem:
 def carry_out(job: Job, problem: Problem | None = None) -> Record:
     try:
         posed = pose(problem or _decoded(job.problem), job.settings)
-        return record_of(job, run(posed, configure(job.algorithm), job.settings))
+        return record_of(job, run(posed, configure(job.algorithm, source=job.plugin), job.settings))
     except InputError as error:  # this one instance is not of the kind that the algorithm takes
         return failure_of(job, str(error))
 

@@ -82,7 +82,7 @@ def content_digest(document: Mapping[str, Any]) -> str:
 def run_key(instance: object, configured: Configured, settings: Settings) -> str:
     """Defaults are left out, so that a key stays the same when a later release adds a setting."""
     given = {key: value for key, value in settings.spelled().items() if value != "default"}
-    return _digest([instance, str(configured), given, settings.seed])
+    return _digest([instance, str(configured), configured.algorithm.fingerprint, given, settings.seed])
 
 
 def _digest(value: object) -> str:

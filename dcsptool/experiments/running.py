@@ -119,7 +119,16 @@ class _Bench:
         encoded, instance = msgspec.msgpack.encode(document), trial.instance(content_digest(document))
         for run in missing:
             key = run_key(instance.digest, run.configured, run.settings)
-            job = Job(encoded, run.configured.locator, run.settings, instance, key, run.slot, run.repeat)
+            job = Job(
+                encoded,
+                str(run.configured),
+                run.configured.algorithm.source,
+                run.settings,
+                instance,
+                key,
+                run.slot,
+                run.repeat,
+            )
             twin = self._store.by_key.get(key)
             if key in self._waiting:
                 self._waiting[key].append(job)

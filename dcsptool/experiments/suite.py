@@ -1,5 +1,6 @@
 """Reads a suite file. It is checked whole before anything runs."""
 
+import logging
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -7,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, TypeVar
 
-from dcsptool.algorithms import Configured, configure
+from dcsptool.algorithms import Configured, configure, plugin_file
 from dcsptool.errors import InputError, Step, unknown, within
 from dcsptool.experiments import families as sources
 from dcsptool.experiments.families import FILE_KEYS, MAX_RUNS, Family, as_list
@@ -82,9 +83,13 @@ class _Entry:
         variants = list(self._variants())
         if "algorithms" not in self._suite and "algorithms" not in self._entry:
             raise InputError("the key 'algorithms' is missing")
-        algorithms = self._read("algorithms", lambda entry: _algorithms(entry, variants[0][1]), None)
+        algorithms = self._read(
+            "algorithms", lambda entry: _algorithms(entry, variants[0][1], self._folder), None
+        )
         inherited = "algorithms" in self._entry and "baseline" not in self._entry
-        baseline = self._read("baseline", lambda entry: _baseline(entry, algorithms, inherited), None)
+        baseline = self._read(
+            "baseline", lambda entry: _baseline(entry, algorithms, inherited, self._folder), None
+        )
         with within(*self._path):
             name, families, recipe_seeds = self._families()
         seeds = self._read("seeds", sources.read_seeds, list(recipe_seeds or [1]))
@@ -191,11 +196,13 @@ class _Entry:
         return rows
 
 
-def _algorithms(entry: Any, settings: Settings) -> list[Configured]:
+def _algorithms(entry: Any, settings: Settings, folder: Path) -> list[Configured]:
     algorithms: dict[str, Configured] = {}
     for position, written in enumerate(as_list(entry)):
         with within(position):
-            configured = configure(_spelling(written))
+            if file := plugin_file(_spelling(written)):
+                logging.getLogger("dcsptool").warning("this suite runs the code in %s", folder / file)
+            configured = configure(_spelling(written), folder)
             check_goal(configured, settings.goal)
             if algorithms.setdefault(str(configured), configured) is not configured:
                 raise InputError(f"{configured} is listed twice")
@@ -215,9 +222,11 @@ def _spelling(written: Any) -> str:
     return text(written)
 
 
-def _baseline(entry: Any, algorithms: Sequence[Configured], inherited: bool) -> str:
+def _baseline(entry: Any, algorithms: Sequence[Configured], inherited: bool, folder: Path) -> str:
     names = [str(configured) for configured in algorithms]
-    baseline = "fc" if entry is None else str(configure(_spelling(entry)))
+    baseline = "fc" if entry is None else _spelling(entry)
+    if plugin_file(baseline) in (None, *map(plugin_file, names)):
+        baseline = str(configure(baseline, folder))
     if baseline not in names and entry is not None and not inherited:
         raise InputError(f"the baseline must be among the algorithms: {', '.join(names)}")
     return baseline if baseline in names else names[0]

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 from dcsptool.errors import InputError, unknown
-from dcsptool.generators import clustered, coloring, convex, nary, queens, random_binary
+from dcsptool.generators import applications, clustered, coloring, convex, nary, queens, random_binary
 from dcsptool.generators.base import Generator
 from dcsptool.generators.chance import Chance
 from dcsptool.model.problem import Origin, Problem
@@ -18,6 +18,8 @@ GENERATORS = {
         random_binary.GENERATOR,
         queens.GENERATOR,
         coloring.GENERATOR,
+        applications.MEETINGS,
+        applications.SENSORS,
         nary.GENERATOR,
         convex.CRC,
         convex.TREE_CONVEX,

@@ -167,7 +167,7 @@ def _page(result: Result, trace: Trace) -> str:
     chart, metrics = _Chart(trace), result.metrics
     summary = (
         f"{result.status}, with {counted(result.agents, 'agent')} in the {result.runtime} runtime: "
-        f"{counted(metrics.messages, 'message')}, {counted(metrics.checks, 'check')}, NCCC {metrics.nccc:,}."
+        f"{counted(metrics.messages, 'message')}, {counted(metrics.checks or 0, 'check')}, NCCC {metrics.nccc or 0:,}."
     )
     key = (
         "Time runs down. A bar is an agent's work, longer by the logarithm of its checks. Orange is the critical path, "

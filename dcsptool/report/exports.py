@@ -54,7 +54,10 @@ def runs_csv(study: Study) -> str:
                 "count": run.count,
                 "cost": run.cost,
                 "agents": run.agents,
-                **{metric: getattr(run.metrics, metric) for metric in METRICS},
+                **{
+                    metric: getattr(run.metrics, metric) for metric in METRICS if hasattr(run.metrics, metric)
+                },
+                **run.metrics.extra,
                 "runtime": run.runtime,
                 "seed": run.seed,
                 "repeat": run.repeat,

@@ -7,7 +7,16 @@ from rich.table import Table
 from rich.text import Text
 
 from dcsptool.report.estimates import Estimate
-from dcsptool.report.style import STATUS_STYLES, cost_text, counted, duration, labelled, new_table, whole
+from dcsptool.report.style import (
+    STATUS_STYLES,
+    compact,
+    cost_text,
+    counted,
+    duration,
+    labelled,
+    new_table,
+    whole,
+)
 from dcsptool.result import Result
 
 _HEADLINES = {"sat": "satisfiable", "unsat": "unsatisfiable"}
@@ -45,10 +54,11 @@ def metrics_table(result: Result) -> Table:
 def _metric_rows(result: Result) -> Iterator[tuple[str, str]]:
     metrics = result.metrics
     yield "algorithm", f"{result.algorithm} on {counted(result.agents, 'agent')}, {result.runtime} runtime"
-    yield (
-        "NCCC",
-        f"{metrics.nccc:,} of {counted(metrics.checks, 'check')}, in {counted(metrics.nodes, 'node')}",
-    )
+    if metrics.checks is not None:
+        yield (
+            "NCCC",
+            f"{metrics.nccc:,} of {counted(metrics.checks, 'check')}, in {counted(metrics.nodes, 'node')}",
+        )
     if metrics.messages:
         kinds = ", ".join(f"{count:,} {kind}" for kind, count in metrics.messages_by_type.items() if count)
         yield "messages", f"{metrics.messages:,} ({kinds}), {counted(metrics.bytes, 'byte')}"
@@ -86,18 +96,19 @@ def comparison_table(results: Sequence[Result]) -> Table:
     table = new_table(["algorithm", "status"], [*figures, f"vs {baseline.algorithm}"])
     for result in results:
         metrics, exact = result.metrics, result.answered
-        nccc = Estimate.of(metrics.nccc, exact)
+        nccc, checks = (
+            None if each is None else Estimate.of(each, exact) for each in (metrics.nccc, metrics.checks)
+        )
         count = Estimate.of(result.count or 0, bool(result.complete)).show(whole)
         table.add_row(
             Text(result.algorithm),
             Text(result.status, STATUS_STYLES.get(result.status, "yellow")),
             count if counting else _cost_cell(result) if costly else str(result.agents),
-            nccc.show(whole),
-            Estimate.of(metrics.checks, exact).show(whole),
+            *(each.show(compact if each.low >= 1e7 else whole) if each else "-" for each in (nccc, checks)),
             whole(metrics.messages),
             Estimate.of(metrics.wall_s, exact).show(duration),
             ""
-            if result is baseline
+            if result is baseline or not nccc or baseline.metrics.nccc is None
             else Estimate.of(baseline.metrics.nccc, baseline.answered).over(nccc, 1).show_ratio(),
         )
     return table

@@ -27,6 +27,10 @@ METRICS = {
     "bytes": Metric("bytes", compact),
     "nodes": Metric("nodes", compact),
     "rounds": Metric("rounds", compact),
+    **{
+        name: Metric(name.replace("_", " "), compact)
+        for name in ("restarts", "preprocessing_checks", "clusters", "boxes")
+    },
     "logical_time": Metric("logical time", compact),
     "wall_s": Metric("time", duration, 1e-6, "s"),
     "cpu_s": Metric("CPU time", duration, 1e-6, "s"),
@@ -46,7 +50,7 @@ class Paired(NamedTuple):
 
 def spent(run: Brief, metric: str) -> Estimate | None:
     """None if the algorithm has no such figure. A run that crashed measured nothing, so it spent at least 0."""
-    value = getattr(run.metrics, metric)
+    value = getattr(run.metrics, metric) if hasattr(run.metrics, metric) else run.metrics.extra.get(metric)
     if value is None:
         return None
     silent = metric in ("messages", "bytes") and run.agents == 1

@@ -16,8 +16,8 @@ Traffic = Mapping[str, Sequence[int]]
 class Metrics(Struct):
     """Defined in docs/metrics.md."""
 
-    checks: int = 0
-    nccc: int = 0
+    checks: int | None = 0
+    nccc: int | None = 0
     logical_time: int | None = None
     simulated_s: float = 0.0
     messages: int = 0

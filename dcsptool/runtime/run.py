@@ -3,6 +3,7 @@
 import traceback
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 
 from msgspec import Struct
@@ -101,7 +102,32 @@ def slice_budget(worked: int, least: int) -> int:
     return min(max(worked >> 4, least), MAX_SLICE)
 
 
-def crash(name: str, error: Exception) -> Ending:
+class StuckError(BaseException):
+    """Raised by a signal in an agent that does not return. No handler of ordinary errors catches it."""
+
+
+def raise_stuck(*_: object) -> None:
+    raise StuckError
+
+
+def _own_frames(error: BaseException) -> str:
+    """From the agent's code on: the runtime's own frames tell its author nothing."""
+    frames = [
+        each
+        for each in traceback.extract_tb(error.__traceback__)
+        if not each.filename.startswith(str(Path(__file__).parent))
+    ]
+    return "".join(traceback.format_list(frames))
+
+
+def stuck(name: str, error: StuckError) -> str:
+    return f"agent {name} did not return from:\n{_own_frames(error).rstrip()}"
+
+
+def crash(name: str, error: BaseException) -> Ending:
     if isinstance(error, MemoryError):
         return Ending("memout", f"agent {name} ran out of memory")
-    return Ending("error", f"agent {name} failed:\n{''.join(traceback.format_exception(error)).rstrip()}")
+    return Ending(
+        "error",
+        f"agent {name} failed:\n{_own_frames(error)}{''.join(traceback.format_exception_only(error)).rstrip()}",
+    )

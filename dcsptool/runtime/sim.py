@@ -2,8 +2,15 @@
 
 import math
 import random
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
 from heapq import heappop, heappush
 from time import perf_counter, process_time
+from types import FrameType
 from typing import Any
 
 import psutil
@@ -20,15 +27,18 @@ from dcsptool.runtime.run import (
     Limits,
     Observer,
     Outcome,
+    StuckError,
     Team,
     crash,
     outcome_of,
     slice_budget,
+    stuck,
 )
 from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
 
 MIN_SLICE = 256
 _POLL_S = 0.05
+_PATIENCE_S = 1.0
 
 # An event is (time, serial, seat, sender, message, the sender's NCCC, the sender's seconds).
 # One that carries no message has one of these in place of a sender.
@@ -64,7 +74,9 @@ def simulate(
     team: Team, limits: Limits, observer: Observer, delay: tuple[int, int] = (0, 0), seed: int = 0
 ) -> Outcome:
     """Each message takes a number of checks' time drawn from `delay`, both ends included."""
-    return _Simulation(team, limits, observer).run(delay, seed)
+    simulation = _Simulation(team, limits, observer)
+    with redirect_stdout(sys.stderr), simulation.watchdog():  # what an agent prints is no part of the result
+        return simulation.run(delay, seed)
 
 
 class _Simulation:
@@ -75,7 +87,8 @@ class _Simulation:
         self._process = psutil.Process()
         self._peak_mb = 0.0
         self._recorder = Recorder(MAX_STEPS) if observer.tracing else None
-        self._charged_since = 0.0
+        self._charged_since = math.inf
+        self._stdout = sys.stdout
         self._observer_wall = self._observer_cpu = 0.0
 
     def run(self, delay: tuple[int, int], seed: int) -> Outcome:
@@ -102,12 +115,50 @@ class _Simulation:
         metrics.peak_rss_mb = self._peak_mb
         return outcome_of(ending, metrics, readings, [self._recorder.log] if self._recorder else [])
 
+    @contextmanager
+    def watchdog(self) -> Iterator[None]:
+        """Limits are tested between steps, so only a signal can end a step that never returns."""
+        if self._limits.timeout is None or threading.current_thread() is not threading.main_thread():
+            yield
+            return
+
+        def bark(_: int, frame: FrameType | None) -> None:
+            callers = [
+                each.f_code.co_name
+                for each, _ in traceback.walk_stack(frame)
+                if each.f_code.co_filename == __file__
+            ]
+            overdue = self._limits.exceeded(perf_counter() - self._charged_since - _PATIENCE_S, 0)
+            if (
+                overdue
+                and frame
+                and frame.f_code.co_filename != __file__
+                and callers[:1] in (["_loop"], ["_step"], ["_make_agents"])
+            ):
+                raise StuckError
+
+        previous = signal.signal(signal.SIGALRM, bark)
+        timer = signal.setitimer(signal.ITIMER_REAL, 0.2, 0.2)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, *timer)
+            signal.signal(signal.SIGALRM, previous)
+
+    def _failure(self, number: int, error: BaseException) -> Ending:
+        name, late = self._team.names[number], self._limits.exceeded(math.inf, 0)
+        return (
+            Ending("timeout", f"{late.reason}; {stuck(name, error)}")
+            if late and isinstance(error, StuckError)
+            else crash(name, error)
+        )
+
     def _make_agents(self) -> Ending | None:
         for number, setup in enumerate(self._team.setups):
             try:
                 self._seats.append(_Seat(number, self._team.class_of(number)(setup)))
-            except Exception as error:
-                return crash(self._team.names[number], error)
+            except (Exception, SystemExit, StuckError) as error:
+                return self._failure(number, error)
             if ending := self._poll():
                 return ending
         return None
@@ -162,8 +213,8 @@ class _Simulation:
                     serial += 1
                     heappush(events, (arrival, serial, seats[receiver], seat.number, message, nccc, seconds))
                 agent.outbox.clear()
-            except Exception as error:
-                return crash(self._team.names[seat.number], error)
+            except (Exception, SystemExit, StuckError) as error:
+                return self._failure(seat.number, error)
             if agent.verdict or nccc > most_nccc:
                 # An event like any other, since an agent whose clock is behind may still end the run sooner.
                 seat.done = True
@@ -203,7 +254,8 @@ class _Simulation:
             self._observer.progress(max(seat.nccc for seat in self._seats))
         if agent.published:
             solutions, agent.published = agent.published, []
-            self._observer.solutions(solutions)
+            with redirect_stdout(self._stdout):
+                self._observer.solutions(solutions)
         self._observer_wall += perf_counter() - wall
         self._observer_cpu += process_time() - cpu
         return ending

@@ -18,6 +18,7 @@ from dcsptool.errors import InputError
 from dcsptool.runtime.meters import MEGABYTE, Metrics
 from dcsptool.runtime.process.control import Cancel, Done, Job, Line, Notice, Progress, Published, Started
 from dcsptool.runtime.run import Ending, Limits, Observer, Outcome, Team
+from dcsptool.runtime.sources import ClassName
 
 MAX_PROCESSES = 256
 
@@ -82,7 +83,7 @@ def run_processes(team: Team, limits: Limits, observer: Observer) -> Outcome:
     supervisor = _borrow()
     job = Job(
         search_path=[os.fspath(folder) for folder in sys.path if folder],
-        classes=[(each.__module__, each.__name__) for each in map(team.class_of, (0, 1))],
+        classes=[ClassName.of(team.class_of(number)) for number in (0, 1)],
         names=list(team.names),
         setups=[msgpack.encode(setup) for setup in team.setups],
         needs=list(team.needs),

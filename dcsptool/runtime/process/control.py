@@ -8,6 +8,7 @@ from msgspec import Struct, msgpack
 
 from dcsptool.runtime.meters import Reading
 from dcsptool.runtime.run import Ending, Limits, Outcome
+from dcsptool.runtime.sources import ClassName
 from dcsptool.runtime.tracing import Log
 
 
@@ -17,8 +18,8 @@ class _Control(Struct, array_like=True, tag=True):
 
 class Job(_Control):
     search_path: list[str]
-    classes: list[tuple[str, str]]
-    """The module and name of the first agent's class, and of the others'."""
+    classes: list[ClassName]
+    """Of the first agent, and of the others."""
     names: list[str]
     setups: list[bytes]
     needs: list[str]
@@ -60,6 +61,10 @@ class Ended(_Control):
     at: float
 
 
+class Stuck(_Control):
+    where: str
+
+
 class Report(_Control):
     """A host's last word."""
 
@@ -74,7 +79,7 @@ class Done(_Control):
     outcome: Outcome
 
 
-Control = Job | Cancel | Ready | Started | Progress | Notice | Published | Ended | Report | Done
+Control = Job | Cancel | Ready | Started | Progress | Notice | Published | Ended | Stuck | Report | Done
 _decode = msgpack.Decoder(Control).decode
 
 

@@ -61,6 +61,10 @@ class Crew:
         for outlet in self._outlets:
             wake(outlet)
 
+    def interrupt(self, number: int) -> None:
+        """Make a host that does not return say where it is."""
+        os.kill(self._processes[number].pid, signal.SIGALRM)
+
     def note_peak(self, number: int, rss: int) -> None:
         self._peak_rss[number] = max(self._peak_rss[number], rss)
 

@@ -3,6 +3,7 @@
 import operator
 import os
 import resource
+import signal
 import sys
 from collections.abc import Callable
 from functools import reduce
@@ -12,9 +13,9 @@ from msgspec import msgpack
 
 from dcsptool.runtime.agent import Agent, Message
 from dcsptool.runtime.meters import Reading, traffic_of
-from dcsptool.runtime.process.control import Board, Ended, Job, Line, Published, Ready, Report
+from dcsptool.runtime.process.control import Board, Ended, Job, Line, Published, Ready, Report, Stuck
 from dcsptool.runtime.process.mailbox import Mailbox
-from dcsptool.runtime.run import MAX_SLICE, Ending, crash, slice_budget
+from dcsptool.runtime.run import MAX_SLICE, Ending, StuckError, crash, raise_stuck, slice_budget, stuck
 from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
 
 MIN_SLICE = 4096
@@ -32,6 +33,7 @@ class Host:
     def run(self, agent_class: type[Agent], gate: int) -> None:
         """Make the agent, wait for `gate` to close, run the agent, and report its meters."""
         self._board.inherited_rss[self._number] = _peak_rss()
+        signal.signal(signal.SIGALRM, raise_stuck)
         try:
             setup: object = msgpack.decode(self._job.setups[self._number], type=agent_class.setup_type)
             self._agent = agent_class(setup)
@@ -41,8 +43,11 @@ class Host:
             os.read(gate, 1)
             if not self._board.halted[0]:
                 self._serve(decoder.decode)
-        except Exception as error:
+        except StuckError as error:
+            self._line.send(Stuck(stuck(self._job.names[self._number], error)))
+        except (Exception, SystemExit) as error:
             self._line.send(Ended(crash(self._job.names[self._number], error), monotonic()))
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
         traffic = traffic_of(self._traffic)
         self._line.send(
             Report(

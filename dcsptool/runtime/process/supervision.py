@@ -15,6 +15,7 @@ from dcsptool.runtime.process.control import (
     Ready,
     Report,
     Started,
+    Stuck,
 )
 from dcsptool.runtime.process.crew import Crew
 from dcsptool.runtime.run import SETUP_ALLOWANCE_S, SILENCE, Ending, Outcome, outcome_of
@@ -22,7 +23,7 @@ from dcsptool.runtime.run import SETUP_ALLOWANCE_S, SILENCE, Ending, Outcome, ou
 _POLL_S = 0.05
 _SILENCE_POLL_S = 0.01
 _GRACE_S = 1.0
-"""How long a halted agent has to report before it is killed."""
+"""How long a halted agent has to report before it is interrupted, and then killed."""
 
 
 class Supervision:
@@ -57,6 +58,9 @@ class Supervision:
         self._crew.halt()
         give_up = monotonic() + _GRACE_S
         self._listen_until(lambda: not self._running or monotonic() > give_up)
+        for number in self._running:
+            self._crew.interrupt(number)
+        self._listen_until(lambda: not self._running or monotonic() > give_up + _GRACE_S / 2)
         return self._outcome(started)
 
     def _listen_until(self, condition: Callable[[], object]) -> None:
@@ -94,6 +98,9 @@ class Supervision:
             self._ready += 1
         elif isinstance(message, Published):
             self._client.send(message)
+        elif isinstance(message, Stuck):
+            if self._ended and self._ended.ending.status == "timeout":
+                self._ended.ending = Ending("timeout", f"{self._ended.ending.reason}; {message.where}")
         elif isinstance(message, Ended):
             self._end(message)
         else:

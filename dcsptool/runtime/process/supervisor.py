@@ -1,7 +1,6 @@
 """The supervisor process: serves one job after another until its client goes away."""
 
 import gc
-import importlib
 import logging
 import os
 import resource
@@ -54,7 +53,7 @@ def _run(job: Job, client: Line, lifeline: int) -> Outcome:
     try:
         # Importing numba makes objects that all live on; looking for garbage among them only costs time.
         gc.disable()
-        classes = [getattr(importlib.import_module(module), name) for module, name in job.classes]
+        classes = [each.load() for each in job.classes]
         classes[1].prepare(job.needs)
     finally:
         gc.freeze()  # else each host's first collection would copy every inherited page

@@ -1,0 +1,37 @@
+"""The field's standard complete algorithms. Priority follows the order of the agents, and then of the file."""
+
+from functools import partial
+
+from dcsptool.algorithms.backtracking import sbt
+from dcsptool.algorithms.backtracking.abt import AbtAgent
+from dcsptool.algorithms.backtracking.afc import AfcAgent
+from dcsptool.algorithms.backtracking.awc import AwcAgent
+from dcsptool.algorithms.base import Algorithm
+from dcsptool.algorithms.parts import plan_parts
+
+_complete = partial(Algorithm, division="variables")
+
+SBT = _complete(
+    name="sbt",
+    title="Synchronous backtracking",
+    description="One partial assignment passes from agent to agent, and back at a dead end.",
+    plan=partial(plan_parts, sbt.SbtAgent, True),
+)
+ABT = _complete(
+    name="abt",
+    title="Asynchronous backtracking",
+    description="Every variable has a value at all times. One that cannot keep its own sends a nogood up.",
+    plan=partial(plan_parts, AbtAgent, True),
+)
+AWC = _complete(
+    name="awc",
+    title="Asynchronous weak commitment",
+    description="Values are chosen for fewest conflicts, and a variable at a dead end raises its own priority.",
+    plan=partial(plan_parts, AwcAgent, True),
+)
+AFC = _complete(
+    name="afc",
+    title="Asynchronous forward checking",
+    description="Variables are assigned in turn, while later ones check copies of the assignment and send nogoods.",
+    plan=partial(plan_parts, AfcAgent, True),
+)

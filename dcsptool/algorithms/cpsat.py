@@ -1,0 +1,216 @@
+"""OR-Tools' CP-SAT, as an outside reference. It makes no checks that could be counted."""
+
+import importlib.util
+from collections.abc import Sequence
+from itertools import product
+from typing import Any
+
+import numpy as np
+from msgspec import Struct
+
+from dcsptool.algorithms.base import GOALS, Algorithm, Goal, Task
+from dcsptool.algorithms.parts import end_if_hopeless
+from dcsptool.errors import InputError
+from dcsptool.model.constraints import DIFFERENT, AllDifferent, Constraint, Predicate, Table
+from dcsptool.model.domains import Value
+from dcsptool.model.problem import Problem
+from dcsptool.parameters import Whole
+from dcsptool.runtime.agent import Agent
+from dcsptool.runtime.run import Team
+from dcsptool.structure.costs import CostGrid, cost_terms
+from dcsptool.structure.linear import linear_of
+from dcsptool.structure.tabulation import Tabulator, simplest
+
+_FAR = 2**61
+
+
+class Item(Struct):
+    """All-different; a table of allowed or forbidden rows; or a sum, whose rows are its factors and its bounds."""
+
+    kind: str
+    scope: list[int]
+    rows: list[tuple[int, ...]]
+
+
+class Setup(Struct):
+    names: list[str]
+    values: list[dict[int, Value]]
+    """By the integer that stands for each."""
+    items: list[Item]
+    goal: Goal
+    wanted: int
+    timeout: float | None
+    workers: int
+    seed: int
+
+
+class CpSatAgent(Agent):
+    setup_type = Setup
+
+    @classmethod
+    def prepare(cls, needs: Sequence[str]) -> None:
+        import ortools.sat.python.cp_model  # noqa: F401
+
+    def __init__(self, setup: Setup) -> None:
+        from ortools.sat.python import cp_model
+
+        super().__init__(setup)
+        self._setup = setup
+        model = self._model = cp_model.CpModel()
+        self._variables = [
+            model.new_int_var_from_domain(cp_model.Domain.from_values(list(each)), "")
+            for each in setup.values
+        ]
+        costs = []
+        for item in setup.items:
+            scope = [self._variables[at] for at in item.scope]
+            if item.kind == "different":
+                model.add_all_different(scope)
+            elif item.kind == "sum":
+                model.add_linear_constraint(
+                    cp_model.LinearExpr.weighted_sum(scope, item.rows[0]), *item.rows[1]
+                )
+            elif item.kind == "costs":
+                costs.append(
+                    model.new_int_var_from_domain(
+                        cp_model.Domain.from_values([row[-1] for row in item.rows]), ""
+                    )
+                )
+                model.add_allowed_assignments([*scope, costs[-1]], item.rows)
+            else:
+                (
+                    model.add_allowed_assignments
+                    if item.kind == "allowed"
+                    else model.add_forbidden_assignments
+                )(scope, item.rows)
+        if costs:
+            model.minimize(sum(costs))
+
+    def start(self) -> None:
+        self.busy = True
+
+    def work(self, budget: int) -> None:
+        """CP-SAT cannot be paused, so it is told the time limit."""
+        from ortools.sat.python import cp_model
+
+        setup, agent, listing = self._setup, self, self._setup.goal in ("all", "count")
+
+        class Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+            def on_solution_callback(self) -> None:
+                agent.counted += 1
+                if agent.counted == 1 or setup.goal != "count":
+                    found = zip(setup.names, setup.values, agent._variables, strict=True)
+                    agent.publish({name: values[self.value(variable)] for name, values, variable in found})
+                if agent.counted == setup.wanted:
+                    self.stop_search()
+
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers, solver.parameters.random_seed = (
+            1 if listing else setup.workers,
+            setup.seed % 2**31,
+        )
+        solver.parameters.enumerate_all_solutions = listing
+        solver.parameters.max_time_in_seconds = (setup.timeout or 1e9) + 0.1
+        status = solver.solve(self._model, Listener())
+        self.nodes = solver.num_branches
+        if status == cp_model.MODEL_INVALID:
+            raise ValueError(self._model.validate())
+        if status in (cp_model.OPTIMAL, cp_model.INFEASIBLE) or self.counted >= setup.wanted:
+            self.conclude("sat" if self.counted else "unsat")
+        elif setup.timeout is None:
+            self.conclude("unknown")
+
+
+def _plan(task: Task) -> Team:
+    end_if_hopeless(task, complete=True)
+    problem = task.problem
+    every = dict.fromkeys(value for name in problem.variables for value in problem.finite(name).values)
+    first_symbol = max((value for value in every if isinstance(value, int)), default=0) + 1
+    code = {value: value if isinstance(value, int) else first_symbol + at for at, value in enumerate(every)}
+    place, tabulator = {name: at for at, name in enumerate(problem.variables)}, Tabulator(problem)
+    items = [
+        _item(each, [place[name] for name in each.scope], code, tabulator)
+        for each in problem.hard_constraints
+        if each.scope
+    ]
+    items += _costs(problem, place, code) if task.goal == "optimize" else []
+    values = [{code[value]: value for value in problem.finite(name).values} for name in place]
+    setup = Setup(
+        list(place),
+        values,
+        items,
+        task.goal,
+        task.wanted,
+        task.limits.timeout,
+        int(task.options["workers"]),
+        task.seed,
+    )
+    return Team(CpSatAgent, ["cpsat"], [setup])
+
+
+def _item(constraint: Constraint, scope: list[int], code: dict[Value, int], tabulator: Tabulator) -> Item:
+    rule = constraint.rule
+    if isinstance(rule, AllDifferent) or rule == DIFFERENT:
+        return Item("different", scope, [])
+    numeric = all(
+        isinstance(value, int) for domain in tabulator.domains(constraint) for value in domain.values
+    )
+    if isinstance(rule, Predicate) and numeric and (linear := linear_of(rule.formula)):
+        bounds = int(max(linear.low, -_FAR)), int(min(linear.high, _FAR))
+        return Item("sum", [scope[at] for at in linear.factors], [tuple(linear.factors.values()), bounds])
+    table = simplest(tabulator.costs(constraint))
+    assert isinstance(table, Table)
+    return Item(
+        "allowed" if table.allowed else "forbidden",
+        scope,
+        [tuple(map(code.__getitem__, row)) for row in table.rows],
+    )
+
+
+def _costs(problem: Problem, place: dict[str, int], code: dict[Value, int]) -> list[Item]:
+    """CP-SAT takes integers, so costs are scaled by a power of ten."""
+    terms: list[Any] = [
+        term
+        for each in problem.constraints
+        if each.has_cost and each.scope
+        for term in cost_terms(problem, each)
+    ]
+    if not all(isinstance(term, CostGrid) for term in terms):
+        raise InputError("cpsat needs each cost as a table, and one is too wide for that; bnb takes it")
+    every = np.concatenate([np.zeros(0), *(np.frombuffer(term.cells) for term in terms)])
+    scale = next(
+        (
+            10**digits
+            for digits in range(7)
+            if np.allclose(every * 10**digits, np.round(every * 10**digits), 0, 1e-7)
+        ),
+        None,
+    )
+    if scale is None:
+        raise InputError("cpsat needs costs with at most six decimals; bnb and dpop take any")
+    items = []
+    for term in terms:
+        rows = product(*([code[value] for value in problem.finite(name).values] for name in term.scope))
+        costs = np.round(np.frombuffer(term.cells) * scale).astype(np.int64).tolist()
+        items.append(
+            Item(
+                "costs",
+                [place[name] for name in term.scope],
+                [(*row, cost) for row, cost in zip(rows, costs, strict=True)],
+            )
+        )
+    return items
+
+
+CPSAT = Algorithm(
+    name="cpsat",
+    title="OR-Tools CP-SAT",
+    description="An outside reference. It has no count of checks, so --max-checks does not limit it.",
+    plan=_plan,
+    goals=GOALS,
+    parameters=(Whole("workers", 1, "Threads of the search.", most=256),),
+    demand=lambda _: (
+        None if importlib.util.find_spec("ortools") else "needs OR-Tools, which the extra 'cpsat' installs"
+    ),
+    counts_checks=False,
+)
