@@ -1,17 +1,28 @@
 """What the benchmarks share: measuring two things side by side, and reporting their ratio."""
 
+import json
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
 from dcsptool.experiments.records import provenance
+
+_FRESH_RUN = """
+import json, resource, sys, dcsptool
+generator, given, algorithm, settings = json.loads(sys.argv[1])
+problem = dcsptool.generate(generator, **given) if generator else dcsptool.from_dict(given)
+result = dcsptool.solve(problem, algorithm, on_solutions=len, **settings)
+assert result.answered, result.reason
+caller = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+print(json.dumps(result.to_dict()["metrics"] | {"count": result.count, "caller_mb": caller}))
+"""
 
 
 class Finding(NamedTuple):
@@ -38,6 +49,31 @@ def seconds_of(action: Callable[[], object]) -> float:
 def python_seconds(*arguments: str, env: Mapping[str, str] | None = None) -> float:
     command = [sys.executable, *arguments]
     return seconds_of(lambda: subprocess.run(command, check=True, capture_output=True, env=env))
+
+
+def seconds_text(seconds: float) -> str:
+    return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
+
+
+def times_faster(what: str, ours: float, theirs: float, target: float) -> Finding:
+    times = theirs / ours
+    return Finding(
+        what,
+        seconds_text(ours),
+        seconds_text(theirs),
+        f"{times:.3g}× faster",
+        f"≥ {target}×",
+        times >= target,
+    )
+
+
+def fresh_metrics(
+    generator: str | None, given: Mapping[str, Any], algorithm: str, **settings: Any
+) -> dict[str, Any]:
+    """Of a run in a new interpreter, with memory of its own. Without a generator, `given` is the problem."""
+    request = json.dumps([generator, given, algorithm, settings])
+    ran = subprocess.run([sys.executable, "-c", _FRESH_RUN, request], check=True, stdout=subprocess.PIPE)
+    return json.loads(ran.stdout)
 
 
 def main(groups: Mapping[str, Callable[[], Iterable[Finding]]]) -> None:

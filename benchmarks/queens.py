@@ -5,7 +5,7 @@ from functools import partial
 from itertools import combinations
 from time import perf_counter
 
-from measuring import Finding, side_by_side
+from measuring import Finding, side_by_side, times_faster
 
 import dcsptool
 
@@ -60,12 +60,4 @@ def findings() -> Iterator[Finding]:
         5, ours, partial(choco, False), partial(choco, True), python_constraint
     )
     for rival, seconds, target in (("Choco", min(chocos), 25), ("python-constraint2", pure, 100)):
-        times = seconds / mine
-        yield Finding(
-            f"fc counts 12-queens, beside {rival}",
-            f"{mine:.4f} s",
-            f"{seconds:.2f} s",
-            f"{times:.0f}× faster",
-            f"≥ {target}×",
-            times >= target,
-        )
+        yield times_faster(f"fc counts 12-queens, beside {rival}", mine, seconds, target)

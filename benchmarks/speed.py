@@ -1,12 +1,17 @@
 """Measures the speed targets, each side by side in this one run: python benchmarks/speed.py [GROUP ...]"""
 
+import box_search
+import cluster_region
 import dts_against_fc
 import endings
 import messaging
+import pipeline
 import queens
 import reading
 import reporting
+import rounds_and_tables
 import startup
+import tuned
 from measuring import main
 
 if __name__ == "__main__":
@@ -19,5 +24,13 @@ if __name__ == "__main__":
             "reading": reading.findings,
             "reporting": reporting.findings,
             "dts": dts_against_fc.findings,
+            "mac": tuned.mac_findings,
+            "tuned-dts": tuned.dts_findings,
+            "scaling": tuned.scaling_findings,
+            "corpus": tuned.corpus_findings,
+            "rounds": rounds_and_tables.findings,
+            "blocks": pipeline.findings,
+            "clusters": cluster_region.findings,
+            "boxes": box_search.findings,
         }
     )

@@ -11,6 +11,8 @@ from dcsptool.algorithms import ALGORITHMS
 # Local search gets few rounds, since it spends them all on a problem without a solution.
 SHORT = {name: f"{name}:rounds=40" for name in ("dcrc", "dsa", "mgm", "dba")} | {"hc": "hc:restarts=50"}
 OPTIONS = """
+dts:local=mac dts:record=on dts:local=mac,record=on dts:local=mac,record=on,records=1,tree=largest
+mac:restarts=off,symmetry=off,cliques=off
 dts:backjump=off fc:order=dom fc:order=domdeg bt:order=dom bt:order=domdeg
 bt:ac=on bt:sample=20,order=dom gt:sample=9,ac=on hc:sample=20,restarts=50
 blocks:sample=3,local=gt blocks:sample=2,local=fc,ac=on blocks:sample=0,repair=on,bound=1

@@ -1,3 +1,4 @@
+import gc
 from itertools import pairwise
 
 import pytest
@@ -7,6 +8,7 @@ from test_corpus import questions
 import dcsptool
 from dcsptool.algorithms.local_search.mgm import MgmAgent
 from dcsptool.algorithms.rounds import _Watch
+from dcsptool.files import collector_paused
 from dcsptool.model.checker import Checker
 from dcsptool.structure import costs
 
@@ -86,7 +88,7 @@ def test_costs_are_optimised_by_default_and_said_when_not(cli):
     ran = cli("solve --algo fc --json", problem)
     assert (ran.objects[0]["cost"], ran.objects[0]["optimal"], "not minimised" in ran.err) == (4, False, True)
     assert cli("solve --algo dsa --optimize --json", problem).objects[0]["optimal"] is False
-    assert "these can: dpop, bnb" in cli("solve --algo fc --optimize", problem).err
+    assert "these can: blocks, dpop, bnb" in cli("solve --algo fc --optimize", problem).err
 
 
 @pytest.mark.parametrize("algorithm", ["dsa", "mgm", "dba"])
@@ -119,3 +121,11 @@ def test_mgm_never_gets_worse(monkeypatch):
     broken = [len(Checker(problem).broken(views[number])) for number in range(15)]
     assert all(later <= earlier for earlier, later in pairwise(broken))
     assert broken[0] > broken[-1]
+
+
+def test_a_run_in_sim_leaves_no_tables_for_the_next_to_be_charged_for(monkeypatch):
+    monkeypatch.setattr("dcsptool.runtime.sim._LEFTOVER_MB", -1)
+    problem = dcsptool.generate("crc", seed=1, n=18, k=3, p=0.5)
+    with collector_paused():
+        assert dcsptool.solve(problem, "dpop", runtime="sim", max_checks=1e6).status == "timeout"
+        assert not any(type(each).__name__ == "DpopAgent" for each in gc.get_objects())

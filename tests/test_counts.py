@@ -3,7 +3,8 @@ from oracle import brute_force, small_problem
 
 import dcsptool
 from dcsptool.kernels.layout import EXHAUSTED, FOUND
-from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac
+from dcsptool.kernels.mac.search import Mac
+from dcsptool.kernels.search import Backtracking, ForwardChecking
 from dcsptool.model.subproblem import make_subproblem
 
 QUEENS = [

@@ -5,6 +5,7 @@ import pytest
 from oracle import brute_force, small_problem
 
 import dcsptool
+from dcsptool.algorithms import configure
 from dcsptool.algorithms.base import Task
 from dcsptool.algorithms.dts import DTS
 from dcsptool.algorithms.dts.agent import OK, Context, DtsAgent, Nogood, Stop
@@ -17,7 +18,9 @@ TIMES = ("simulated_s", "wall_s", "cpu_s", "peak_rss_mb", "startup_s")
 
 def team_for(problem, backjump=True):
     divided = dcsptool.partition(problem)
-    return divided, DTS.plan(Task(problem, "first", None, {"backjump": backjump}, divided, 0))
+    return divided, DTS.plan(
+        Task(problem, "first", None, configure(f"dts:backjump={backjump}").options, divided, 0)
+    )
 
 
 def chain(seed):

@@ -12,11 +12,12 @@ from dcsptool.algorithms.blocks.preprocessing import AC, UNSAMPLED
 from dcsptool.algorithms.compiled import KernelAgent
 from dcsptool.kernels.layout import EXHAUSTED, FOUND, ORDERS
 from dcsptool.kernels.loading import kernels_for
-from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Search
+from dcsptool.kernels.mac.search import Mac
+from dcsptool.kernels.search import Backtracking, ForwardChecking, Search
 from dcsptool.model.domains import Domain, Finite
 from dcsptool.model.problem import Problem
 from dcsptool.model.subproblem import Subproblem, make_subproblem
-from dcsptool.parameters import Choice
+from dcsptool.parameters import Choice, Setting, Switch
 from dcsptool.runtime.run import Team
 
 _BATCH_WEIGHT = 50_000
@@ -26,7 +27,7 @@ _BATCH_WEIGHT = 50_000
 class Setup(Struct):
     search: str
     subproblem: Subproblem
-    order: str
+    options: dict[str, Setting]
     listing: bool
     limit: int
 
@@ -36,12 +37,17 @@ class CentralAgent(KernelAgent):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        subproblem = setup.subproblem
+        subproblem, options = setup.subproblem, setup.options
         self._search: Search
         if setup.search == "fc":
-            self._search = ForwardChecking(subproblem, setup.order)
+            self._search = ForwardChecking(subproblem, str(options["order"]))
+        elif setup.search == "mac":
+            restarts, symmetry = (
+                bool(options[name]) and setup.limit == 1 for name in ("restarts", "symmetry")
+            )
+            self._search = Mac(subproblem, restarts, symmetry, bool(options["cliques"]))
         else:
-            self._search = Mac(subproblem) if setup.search == "mac" else Backtracking(subproblem)
+            self._search = Backtracking(subproblem)
         self._listing, self._limit = setup.listing, setup.limit
         self._batch = max(1, _BATCH_WEIGHT // (len(subproblem.names) + len(subproblem.scopes)))
 
@@ -65,7 +71,7 @@ def _plan(search: str, task: Task) -> Team:
     if task.options.get("ac") or task.options.get("sample"):
         return plan_search(search, task, replace(task.problem, variables=variables))
     subproblem = make_subproblem(variables, task.problem.hard_constraints)
-    setup = Setup(search, subproblem, order, listing=task.goal == "all", limit=task.wanted)
+    setup = Setup(search, subproblem, dict(task.options), listing=task.goal == "all", limit=task.wanted)
     return Team(CentralAgent, [search], [setup], kernels_for(search, [subproblem]))
 
 
@@ -112,7 +118,15 @@ FC = Algorithm(
 MAC = Algorithm(
     name="mac",
     title="Maintaining arc consistency",
-    description="Runs AC-3 after each decision, with two-way branching and the dom/wdeg variable order.",
+    description=(
+        "Restores arc consistency after each decision, with two-way branching, the dom/wdeg variable order, "
+        "compact tables, and an all-different that sees pigeonholes."
+    ),
     plan=partial(_plan, "mac"),
     goals=LISTING,
+    parameters=(
+        Switch("restarts", True, "For one solution: restart ever less often, and keep the nogoods."),
+        Switch("symmetry", True, "For one solution: of the colours not yet used, try only one."),
+        Switch("cliques", True, "Treat large cliques of differences as all-different constraints."),
+    ),
 )

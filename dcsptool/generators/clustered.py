@@ -6,7 +6,7 @@ from dcsptool.generators.clusters import as_agents, edges_between, edges_inside
 from dcsptool.generators.tables import RandomTables, check_expected_size
 from dcsptool.model.domains import integers
 from dcsptool.model.limits import MAX_DOMAIN_SIZE, MAX_VARIABLES, require_at_most
-from dcsptool.parameters import Probability, Whole
+from dcsptool.parameters import Probability, Switch, Whole
 
 
 def build(
@@ -19,11 +19,12 @@ def build(
     intra_density: float,
     inter_tightness: float,
     intra_tightness: float,
+    tree: bool,
     plant: bool,
 ) -> Draft:
     require_at_most(clusters * variables, MAX_VARIABLES, "variables")
     inside = clusters * pair_count(variables) * intra_density
-    between = pair_count(clusters) * connectivity * variables**2 * inter_density
+    between = (clusters - 1 if tree else pair_count(clusters) * connectivity) * variables**2 * inter_density
     check_expected_size(inside + between, (inside * intra_tightness + between * inter_tightness) * values**2)
 
     names = [f"x{number}" for number in range(1, clusters * variables + 1)]
@@ -33,7 +34,7 @@ def build(
         for one, other in edges_inside(chance, clusters, variables, intra_density)
     ] + [
         tables.with_probability(names[one], names[other], inter_tightness)
-        for one, other in edges_between(chance, clusters, variables, connectivity, inter_density)
+        for one, other in edges_between(chance, clusters, variables, connectivity, inter_density, tree)
     ]
     domains = dict.fromkeys(names, integers(1, values))
     return Draft(domains, constraints, as_agents(names, variables), tables.planted)
@@ -53,6 +54,7 @@ GENERATOR = Generator(
         Probability("intra_density", 0.5, "Chance of a constraint on a pair inside a cluster.", "p2"),
         Probability("inter_tightness", 0.3, "Chance that a value pair is forbidden, between clusters.", "q1"),
         Probability("intra_tightness", 0.2, "Chance that a value pair is forbidden, inside a cluster.", "q2"),
+        Switch("tree", False, "Connect the clusters in a random tree, whatever the connectivity."),
         PLANT,
     ),
     build=build,

@@ -13,11 +13,17 @@ def edges_inside(chance: Chance, clusters: int, size: int, density: float) -> It
 
 
 def edges_between(
-    chance: Chance, clusters: int, size: int, connectivity: float, density: float
+    chance: Chance, clusters: int, size: int, connectivity: float, density: float, tree: bool = False
 ) -> Iterator[tuple[int, int]]:
-    """Two clusters are connected with probability `connectivity`; then each pair across has `density`."""
-    for link in chance.each_with(connectivity, pair_count(clusters)):
-        one, other = nth_pair(link, clusters)
+    """Two clusters are connected with probability `connectivity`; then each pair across has `density`.
+
+    In a `tree`, each cluster is connected to one random earlier cluster instead.
+    """
+    if tree:
+        links = ((chance.below(cluster), cluster) for cluster in range(1, clusters))
+    else:
+        links = (nth_pair(link, clusters) for link in chance.each_with(connectivity, pair_count(clusters)))
+    for one, other in links:
         for number in chance.each_with(density, size * size):
             yield one * size + number // size, other * size + number % size
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcsptool.kernels.building import build_general, pack, starts
-from dcsptool.kernels.layout import FAILED, NONE, QUEUE_SIZE, Ints, Propagation, Words
+from dcsptool.kernels.layout import FAILED, NONE, QUEUE_SIZE, Ints, Words, full_queue
 from dcsptool.kernels.representation import choose_representation
 from dcsptool.kernels.search import Search
 from dcsptool.kernels.staging import subproblem_of
@@ -102,16 +102,14 @@ class ProductSearch(BoxSearch):
             np.zeros(len(rows) + 1, np.int64),
             settled_at,
         )
-        nothing = np.zeros(0, np.int64)
-        queue = np.arange(len(sizes), dtype=np.int64), np.ones(len(sizes), np.int64)
-        self._work = Propagation(*queue, nothing, nothing, nothing, nothing, np.zeros(0, np.uint64))
+        self._queue = full_queue(len(sizes))
         self._counters[QUEUE_SIZE] = len(sizes) * self._consistent
 
     def _call(self, budget: int, quota: int) -> int:
         return self._kernel(
             self._network,
             self._state,
-            self._work,
+            self._queue,
             self._groupings,
             self._limbs,
             self._consistent,

@@ -91,16 +91,11 @@ class Forbidden(NamedTuple):
     boxes: Words
 
 
-class Propagation(NamedTuple):
-    """What MAC needs beyond the State."""
+class Queue(NamedTuple):
+    """A ring of the variables whose domains have shrunk."""
 
-    queue: Ints  # a ring of variables whose domains have shrunk
+    ring: Ints
     queued: Ints
-    decision: Ints  # the value a variable was given by branching, or NONE
-    binary_weight: Ints
-    general_weight: Ints
-    total_weight: Ints  # of all the constraints on a variable: a bound on its weighted degree
-    supported: Words  # scratch, shaped like the domains
 
 
 class Explanations(NamedTuple):
@@ -122,3 +117,7 @@ def chance_state(seed: int) -> Ints:
     """For the kernels' random numbers."""
     uniform = random.Random(seed).random
     return np.array([1 + int(uniform() * 2**30) for _ in range(2)], np.int64)
+
+
+def full_queue(variables: int) -> Queue:
+    return Queue(np.arange(variables, dtype=np.int64), np.ones(variables, np.int64))

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 from dcsptool.kernels.boxes import FullSearch, ProductSearch
 from dcsptool.kernels.convex import PathConsistency, Walk
 from dcsptool.kernels.hill_climbing import HillClimbing
+from dcsptool.kernels.mac.context import ContextMac
+from dcsptool.kernels.mac.search import Mac
 from dcsptool.kernels.nogood_search import NogoodSearch
 from dcsptool.kernels.optimizing import BranchAndBound, Objective
 from dcsptool.kernels.paving import Paving, Tuning
 from dcsptool.kernels.regions import RegionSearch
 from dcsptool.kernels.representation import choose_representation
-from dcsptool.kernels.search import Backtracking, ForwardChecking, Mac, Resumable
+from dcsptool.kernels.search import Backtracking, ForwardChecking, Resumable
 from dcsptool.kernels.staging import ArcConsistency, Stage
 from dcsptool.model.constraints import AllDifferent, Constraint
 from dcsptool.model.domains import integers
@@ -19,10 +21,21 @@ from dcsptool.model.subproblem import Subproblem, make_subproblem
 _VARIABLES = dict.fromkeys("xyz", integers(1, 3))
 _PLAIN = make_subproblem(_VARIABLES, [])
 _WIDE = make_subproblem(_VARIABLES, [Constraint(("x", "y", "z"), AllDifferent())])
+
+
+def _mac_under_context(tiny: Subproblem) -> ContextMac:
+    search = ContextMac(tiny)
+    search.restart({})
+    search.run(1000)
+    search.reject("x")
+    return search
+
+
 _SEARCHES: dict[str, Callable[[Subproblem], Resumable]] = {
     "bt": Backtracking,
     "fc": ForwardChecking,
     "mac": Mac,
+    "mac under a context": _mac_under_context,
     "nogood-fc": NogoodSearch,
     "stage": lambda tiny: Stage(tiny.domains),
     "arc consistency": lambda tiny: ArcConsistency(tiny.domains),

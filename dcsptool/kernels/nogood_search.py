@@ -64,11 +64,7 @@ class NogoodSearch(Search):
 
     def solution(self) -> dict[str, Value]:
         """The values just FOUND for the variables outside the context."""
-        fixed = self._fixed
-        chosen = zip(
-            self._names[fixed:], self._values[fixed:], self._state.value[fixed:].tolist(), strict=True
-        )
-        return {name: values[index] for name, values, index in chosen}
+        return self.assignment(self._fixed)
 
     def reject(self, nogood: Collection[str]) -> None:
         """The solution just FOUND fails because of these variables, at least one of which is not context.

@@ -14,10 +14,8 @@ from dcsptool.kernels.layout import (
     NODES,
     NONE,
     ORDERS,
-    QUEUE_SIZE,
     SOLUTIONS,
     TOIL,
-    Propagation,
     Words,
 )
 from dcsptool.model.domains import Value
@@ -59,7 +57,11 @@ class Resumable(ABC):
 
     def solution(self) -> dict[str, Value]:
         """The solution just FOUND."""
-        chosen = zip(self._names, self._values, self._value.tolist(), strict=True)
+        return self.assignment(0)
+
+    def assignment(self, first: int) -> dict[str, Value]:
+        """That solution from one variable on."""
+        chosen = zip(self._names[first:], self._values[first:], self._value[first:].tolist(), strict=True)
         return {name: values[index] for name, values, index in chosen}
 
     @abstractmethod
@@ -122,25 +124,3 @@ class ForwardChecking(Search):
 
     def _call(self, budget: int, quota: int) -> int:
         return self._kernel(self._network, self._general, self._state, None, self._order, budget, quota)
-
-
-class Mac(Search):
-    def __init__(self, subproblem: Subproblem) -> None:
-        from dcsptool.kernels.compiled.mac import search
-
-        super().__init__(subproblem)
-        self._kernel = search
-        variables = len(subproblem.names)
-        self._work = Propagation(
-            queue=np.arange(variables, dtype=np.int64),
-            queued=np.ones(variables, np.int64),
-            decision=np.full(variables, NONE, np.int64),
-            binary_weight=np.ones(len(self._network.arc_target) // 2, np.int64),
-            general_weight=np.ones(0 if self._general is None else len(self._general.kind), np.int64),
-            total_weight=self._network.degree.copy(),
-            supported=np.zeros_like(self._state.domains),
-        )
-        self._counters[QUEUE_SIZE] = variables
-
-    def _call(self, budget: int, quota: int) -> int:
-        return self._kernel(self._network, self._general, self._state, self._work, budget, quota)

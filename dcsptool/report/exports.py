@@ -82,7 +82,8 @@ def _summary_row(sample: Sample, metric: str) -> dict[str, object]:
         "algorithm": sample.algorithm,
         "runs": len(sample.runs),
     }
-    row |= {"solved": sample.solved, "timeouts": sample.timeouts, "failed": sample.failed}
+    row |= {"solved": sample.solved, "timeouts": sample.timeouts}
+    row |= {title.replace(" ", "_"): count for title, count in sample.unsolved.items()}
     paired = sample.paired(metric)
     bounds = {f"median_{each}": sample.median(each) for each in (metric, "nccc", "messages", "wall_s")}
     bounds |= {f"interval_{metric}": sample.interval(metric), "ratio": paired.ratio if paired else None}

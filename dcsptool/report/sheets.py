@@ -39,7 +39,11 @@ def _median(sample: Sample, metric: str) -> str:
 
 def overview(samples: Samples, metric: str) -> Sheet:
     flat = [sample for row in samples for sample in row]
-    failed = any(sample.failed for sample in flat)
+    others = (
+        [title for title in flat[0].unsolved if any(sample.unsolved[title] for sample in flat)]
+        if flat
+        else []
+    )
     columns = list(
         dict.fromkeys([metric if metric not in ("messages", "wall_s") else "nccc", "messages", "wall_s"])
     )
@@ -47,13 +51,17 @@ def overview(samples: Samples, metric: str) -> Sheet:
     def cells(sample: Sample) -> list[str]:
         paired = sample.paired(metric)
         ratio = [paired.ratio.show_ratio(), "*" * (paired.p < SIGNIFICANCE)] if paired else ["", ""]
-        counts = [f"{sample.solved}/{len(sample.runs)}", str(sample.timeouts), *[str(sample.failed)] * failed]
+        counts = [
+            f"{sample.solved}/{len(sample.runs)}",
+            str(sample.timeouts),
+            *(str(sample.unsolved[title]) for title in others),
+        ]
         return [*counts, *(_median(sample, column) for column in columns), *ratio]
 
     headings = [
         "solved",
         "time-outs",
-        *["failed"] * failed,
+        *others,
         *(METRICS[each].title for each in columns),
         _versus(samples),
         "",

@@ -63,8 +63,11 @@ class Sample:
         self.runs = [run for runs in group.runs[algorithm].values() for run in runs]
         self.solved = sum(run.answered for run in self.runs)
         self.timeouts = sum(run.status == "timeout" for run in self.runs)
-        self.failed = len(self.runs) - self.solved - self.timeouts
-        """Out of memory, crashed, or gave up."""
+        self.unsolved = {
+            title: sum(run.status == status for run in self.runs)
+            for status, title in (("memout", "memouts"), ("unknown", "gave up"), ("error", "errors"))
+        }
+        """In other ways than by a time-out."""
         self.baseline: Sample | None = None
         self._by_unit: dict[str, dict[Unit, Estimate]] = {}
 

@@ -1,5 +1,6 @@
 """Discrete-event simulation in one process. Time is counted in constraint checks, so every run repeats."""
 
+import gc
 import math
 import random
 import signal
@@ -39,6 +40,7 @@ from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
 MIN_SLICE = 256
 _POLL_S = 0.05
 _PATIENCE_S = 1.0
+_LEFTOVER_MB = 10
 
 # An event is (time, serial, seat, sender, message, the sender's NCCC, the sender's seconds).
 # One that carries no message has one of these in place of a sender.
@@ -76,7 +78,12 @@ def simulate(
     """Each message takes a number of checks' time drawn from `delay`, both ends included."""
     simulation = _Simulation(team, limits, observer)
     with redirect_stdout(sys.stderr), simulation.watchdog():  # what an agent prints is no part of the result
-        return simulation.run(delay, seed)
+        outcome = simulation.run(delay, seed)
+    if simulation.grown_mb > _LEFTOVER_MB:
+        # Agents can be in reference cycles, and the next run must not be charged for their memory.
+        del simulation
+        gc.collect()
+    return outcome
 
 
 class _Simulation:
@@ -85,7 +92,7 @@ class _Simulation:
         self._seats: list[_Seat] = []
         self._traffic = {kind: [0, 0] for kind in team.agent_class.messages}
         self._process = psutil.Process()
-        self._peak_mb = 0.0
+        self._peak_mb = self.grown_mb = 0.0
         self._recorder = Recorder(MAX_STEPS) if observer.tracing else None
         self._charged_since = math.inf
         self._stdout = sys.stdout
@@ -94,6 +101,7 @@ class _Simulation:
     def run(self, delay: tuple[int, int], seed: int) -> Outcome:
         launched = perf_counter()
         self._team.agent_class.prepare(self._team.needs)
+        initial_mb = self._measure_memory()
         self._charged_since = perf_counter() + SETUP_ALLOWANCE_S
         with collector_paused():
             ending = self._make_agents()
@@ -102,7 +110,7 @@ class _Simulation:
         ending = ending or self._poll() or self._loop(delay, seed)
         wall = perf_counter() - started - self._observer_wall
         cpu = process_time() - cpu_started - self._observer_cpu
-        self._measure_memory()
+        self.grown_mb = self._measure_memory() - initial_mb
 
         # Steps are timed on the wall clock, which is far cheaper to read; this takes out time lost to others.
         on_cpu = min(1.0, cpu / wall) if wall > 0 else 1.0

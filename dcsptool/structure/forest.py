@@ -19,8 +19,13 @@ class TreeNode:
     """The ancestors' variables that share a constraint with this agent or one below it."""
 
 
-def build_forest(problem: Problem, agents: Mapping[str, Sequence[str]]) -> dict[str, TreeNode]:
-    """The agents in depth-first order. Each tree is rooted at its largest sub-problem."""
+def build_forest(
+    problem: Problem, agents: Mapping[str, Sequence[str]], rank: Sequence[float] | None = None
+) -> dict[str, TreeNode]:
+    """The agents in depth-first order. Each tree is rooted at its largest sub-problem.
+
+    With a `rank` for each agent, the lowest come first instead, as roots and as children.
+    """
     names = list(agents)
     owner = {variable: number for number, own in enumerate(agents.values()) for variable in own}
     crossing = [
@@ -32,8 +37,10 @@ def build_forest(problem: Problem, agents: Mapping[str, Sequence[str]]) -> dict[
     for _, involved in crossing:
         for agent in involved:
             neighbours[agent] |= involved
-    largest_first = sorted(range(len(names)), key=lambda agent: -len(agents[names[agent]]))
-    parent = depth_first(list(map(sorted, neighbours)), largest_first)
+    roots = sorted(range(len(names)), key=(rank or [-len(own) for own in agents.values()]).__getitem__)
+    parent = depth_first(
+        [sorted(sorted(each), key=rank.__getitem__ if rank else None) for each in neighbours], roots
+    )
 
     depth: dict[int, int] = {}
     children: dict[int, list[str]] = {agent: [] for agent in parent}

@@ -1,14 +1,15 @@
 """Figures that describe a problem's graph and constraints."""
 
 import heapq
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from dcsptool.model.constraints import FORBIDDEN, AllDifferent, Constraint, CostFormula, CostTable
+from dcsptool.model.constraints import FORBIDDEN, AllDifferent, Constraint, CostFormula, CostTable, Table
 from dcsptool.model.problem import Problem
 from dcsptool.structure.graph import Graph
-from dcsptool.structure.pricing import price_grid, prices
+from dcsptool.structure.pricing import price_grid, prices, tuple_count
 from dcsptool.structure.tabulation import Tabulator
 
 _EXACT_TUPLES = 100_000
@@ -64,19 +65,42 @@ def tightness(problem: Problem) -> tuple[float | None, bool]:
     groups = list(shapes.values())
     exact = len(groups) <= _MOST_SHAPES
     groups = groups[:: len(groups) // (_MOST_SHAPES + 1) + 1]
-    shares = []
-    for constraint, *_ in groups:
-        rule, domains = constraint.rule, tabulator.domains(constraint)
-        assert not isinstance(rule, CostTable | CostFormula)
-        sizes = [len(domain.values) for domain in domains]
-        if 0 in sizes:
-            shares.append(1.0)
-        elif isinstance(rule, AllDifferent) and len(set(domains)) == 1:
-            shares.append(1 - float(np.prod(np.maximum(0, 1 - np.arange(len(sizes)) / sizes[0]))))
-        elif tabulator.is_small(constraint, _EXACT_TUPLES):
-            shares.append(float(np.mean(price_grid(rule, domains) == FORBIDDEN)))
-        else:
-            columns = [chance.integers(size, size=_SAMPLE) for size in sizes]
-            shares.append(float(np.mean(prices(rule, domains, columns) == FORBIDDEN)))
-            exact = False
+    shares, counted = zip(*(_forbidden_share(tabulator, group[0], chance) for group in groups), strict=True)
+    exact = exact and all(counted)
     return float(np.average(shares, weights=[len(group) for group in groups])), exact
+
+
+def log_solutions(problem: Problem, agents: Mapping[str, Sequence[str]]) -> list[float]:
+    """For each agent, the logarithm of the solutions that its own constraints would leave if independent."""
+    tabulator, chance = Tabulator(problem), np.random.default_rng(0)
+    owner = {variable: number for number, own in enumerate(agents.values()) for variable in own}
+    logs = [sum(math.log(len(problem.finite(name).values) or 1) for name in own) for own in agents.values()]
+    shares: dict[object, float] = {}
+    for constraint in problem.hard_constraints:
+        if len(owners := {owner[variable] for variable in constraint.scope}) != 1:
+            continue
+        if isinstance(rule := constraint.rule, Table):
+            listed = len(rule.rows) / max(1, tuple_count(tabulator.domains(constraint)))
+            share = 1 - listed if rule.allowed else listed
+        else:
+            if (shape := tabulator.shape(constraint)) not in shares:
+                shares[shape] = _forbidden_share(tabulator, constraint, chance)[0]
+            share = shares[shape]
+        logs[owners.pop()] += math.log(min(1, max(1 - share, 1e-9)))
+    return [round(each, 6) for each in logs]  # so that ties fall the same way on every machine
+
+
+def _forbidden_share(
+    tabulator: Tabulator, constraint: Constraint, chance: np.random.Generator
+) -> tuple[float, bool]:
+    rule, domains = constraint.rule, tabulator.domains(constraint)
+    assert not isinstance(rule, CostTable | CostFormula)
+    sizes = [len(domain.values) for domain in domains]
+    if 0 in sizes:
+        return 1.0, True
+    if isinstance(rule, AllDifferent) and len(set(domains)) == 1:
+        return 1 - float(np.prod(np.maximum(0, 1 - np.arange(len(sizes)) / sizes[0]))), True
+    if tabulator.is_small(constraint, _EXACT_TUPLES):
+        return float(np.mean(price_grid(rule, domains) == FORBIDDEN)), True
+    columns = [chance.integers(size, size=_SAMPLE) for size in sizes]
+    return float(np.mean(prices(rule, domains, columns) == FORBIDDEN)), False

@@ -2,7 +2,7 @@
 
 from dcsptool.algorithms.base import Algorithm
 from dcsptool.algorithms.dts.plan import plan
-from dcsptool.parameters import Switch
+from dcsptool.parameters import Choice, Switch, Whole
 
 DTS = Algorithm(
     name="dts",
@@ -12,9 +12,21 @@ DTS = Algorithm(
         "concurrently. A child that fails sends a nogood, and the parent jumps back to the variable at fault."
     ),
     plan=plan,
+    goals=("first", "count"),
     parameters=(
         Switch(
             "backjump", True, "Jump back from an agent's own dead ends too; off is the paper to the letter."
+        ),
+        Choice(
+            "local", "fc", "The search inside each agent. Counting always uses mac.", choices=("fc", "mac")
+        ),
+        Switch("record", False, "Remember which contexts succeeded and failed. Counting always does."),
+        Whole("records", 100_000, "The most records that one agent keeps."),
+        Choice(
+            "tree",
+            "auto",
+            "Which agents come first in the tree; auto is the tightest with records, and else the largest.",
+            choices=("auto", "largest", "tightest"),
         ),
     ),
     division="communities",

@@ -1,51 +1,10 @@
-"""The DTS agent and its messages."""
-
-from msgspec import Struct
+"""The DTS agent of the paper."""
 
 from dcsptool.algorithms.compiled import KernelAgent
+from dcsptool.algorithms.dts.messages import OK, Context, Nogood, Stop
+from dcsptool.algorithms.dts.setup import Setup, local_search
 from dcsptool.kernels.layout import EXHAUSTED, FOUND
-from dcsptool.kernels.nogood_search import NogoodSearch
-from dcsptool.model.subproblem import Subproblem
-from dcsptool.runtime.agent import Message, Solution
-
-
-class Context(Message, frozen=True):
-    """Parent to child: solve your subtree under these values. Replies quote the number."""
-
-    number: int
-    values: Solution
-
-
-class OK(Message, frozen=True):
-    """Child to parent: the values that solve my subtree."""
-
-    number: int
-    values: Solution
-
-
-class Nogood(Message, frozen=True):
-    """Child to parent: my subtree has no solution while this part of the context stands."""
-
-    number: int
-    values: Solution
-
-
-class Stop(Message, frozen=True):
-    """Parent to child: the context is withdrawn."""
-
-
-class Setup(Struct):
-    subproblem: Subproblem
-    """The separator's variables, then the agent's own; and the constraints whose deepest agent this is."""
-    separator_size: int
-    children: dict[int, list[str]]
-    """Each child's separator."""
-    parent: int | None
-    first_root: int | None
-    """For the root of a further tree: the agent to tell once that tree is solved."""
-    other_roots: int
-    """For the first root: how many such reports to wait for."""
-    backjump: bool
+from dcsptool.runtime.agent import Solution
 
 
 class DtsAgent(KernelAgent):
@@ -55,7 +14,7 @@ class DtsAgent(KernelAgent):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._setup = setup
-        self._search = NogoodSearch(setup.subproblem, setup.separator_size, setup.backjump)
+        self._search = local_search(setup)
         self._context = Context(0, {})
         self._values: Solution = {}  # this agent's own, and those of the subtrees that have answered
         self._asked = 0  # the number of the context last sent down

@@ -3,14 +3,18 @@
 from collections.abc import Mapping
 
 from dcsptool.algorithms.base import Task
-from dcsptool.algorithms.dts.agent import DtsAgent, Setup
+from dcsptool.algorithms.dts.agent import DtsAgent
+from dcsptool.algorithms.dts.recording import RecordingAgent
+from dcsptool.algorithms.dts.setup import Setup
 from dcsptool.kernels.loading import kernels_for
 from dcsptool.model.constraints import AllDifferent, Constraint
 from dcsptool.model.domains import Finite
 from dcsptool.model.problem import Problem
 from dcsptool.model.subproblem import make_subproblem
 from dcsptool.runtime.run import Team
-from dcsptool.structure.forest import TreeNode
+from dcsptool.structure.forest import TreeNode, build_forest
+from dcsptool.structure.measures import log_solutions
+from dcsptool.structure.partitioning import Partition
 
 _UNDISCLOSED = Finite((0,))
 """Stands for the domain of a variable that an agent only passes on to its children."""
@@ -18,15 +22,18 @@ _UNDISCLOSED = Finite((0,))
 
 def plan(task: Task) -> Team:
     assert task.partition is not None
-    problem, forest = task.problem, task.partition.forest
+    problem, options, counting = task.problem, task.options, task.goal == "count"
+    local, recording = "mac" if counting else str(options["local"]), counting or bool(options["record"])
+    forest = _forest(task.partition, str(options["tree"]), recording)
     number = {name: at for at, name in enumerate(forest)}
-    further_roots = set(task.partition.roots[1:])
+    further_roots = {number[name] for name, node in forest.items() if node.parent is None} - {0}
     setups = []
-    for name, constraints in _share_constraints(problem, forest).items():
+    for at, (name, constraints) in enumerate(_share_constraints(problem, forest).items()):
         node = forest[name]
         touched = {variable for constraint in constraints for variable in constraint.scope}
         variables = {
-            each: problem.variables[each] if each in touched else _UNDISCLOSED for each in node.separator
+            each: problem.variables[each] if each in touched or local == "mac" else _UNDISCLOSED
+            for each in node.separator
         }
         variables |= {each: problem.variables[each] for each in node.variables}
         setups.append(
@@ -35,13 +42,28 @@ def plan(task: Task) -> Team:
                 separator_size=len(node.separator),
                 children={number[child]: list(forest[child].separator) for child in node.children},
                 parent=None if node.parent is None else number[node.parent],
-                first_root=0 if name in further_roots else None,
-                other_roots=len(further_roots) if number[name] == 0 else 0,
-                backjump=bool(task.options["backjump"]),
+                first_root=0 if at in further_roots else None,
+                other_roots=0 if at else len(further_roots),
+                local=local,
+                backjump=bool(options["backjump"]),
+                records=int(options["records"]),
+                wanted=task.limit if counting else 1,
             )
         )
-    return Team(
-        DtsAgent, list(forest), setups, kernels_for("nogood-fc", (each.subproblem for each in setups))
+    for root in sorted(further_roots) if recording else ():
+        # As children with no separator, the further trees are counted and committed like any subtree.
+        setups[0].children[root], setups[root].parent = [], 0
+    needs = kernels_for(
+        "nogood-fc" if local == "fc" else "mac under a context", (each.subproblem for each in setups)
+    )
+    return Team(RecordingAgent if recording else DtsAgent, list(forest), setups, needs)
+
+
+def _forest(partition: Partition, tree: str, recording: bool) -> Mapping[str, TreeNode]:
+    if tree == "largest" or (tree == "auto" and not recording):
+        return partition.forest
+    return build_forest(
+        partition.problem, partition.agents, log_solutions(partition.problem, partition.agents)
     )
 
 

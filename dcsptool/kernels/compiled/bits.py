@@ -14,6 +14,7 @@ Word = Any
 ZERO: Word = np.uint64(0)
 ONE: Word = np.uint64(1)
 unsigned: Any = np.uint64
+signed: Any = np.int64
 
 if TYPE_CHECKING or not JIT_ENABLED:
 

@@ -14,6 +14,8 @@ def effort(counters: Ints) -> int:
 
 @inlined
 def size(word_start: Ints, domains: Words, variable: int) -> int:
+    if len(domains) == len(word_start) - 1:
+        return count_bits(domains[unsigned(variable)])
     word, end = word_start[variable], word_start[variable + 1]
     total = count_bits(domains[word])
     while word + 1 < end:

@@ -6,7 +6,7 @@ from dcsptool.kernels.boxes import Groupings
 from dcsptool.kernels.compiled.bits import ZERO, bit, count_bits
 from dcsptool.kernels.compiled.domains import effort, narrow, next_value, size, undo
 from dcsptool.kernels.compiled.jit import inlined, kernel
-from dcsptool.kernels.compiled.revision import dequeue, enqueue, revise_arc
+from dcsptool.kernels.compiled.revision import clear, dequeue, enqueue, revise_arc
 from dcsptool.kernels.compiled.volumes import add_volume, begin_volume, times
 from dcsptool.kernels.layout import (
     CHECKS,
@@ -22,7 +22,7 @@ from dcsptool.kernels.layout import (
     TRAIL_TOP,
     Ints,
     Network,
-    Propagation,
+    Queue,
     State,
 )
 
@@ -33,7 +33,7 @@ _TURN, _BACK = np.uint64(11), np.uint64(53)
 def search(
     network: Network,
     state: State,
-    work: Propagation,
+    queue: Queue,
     groups: Groupings,
     limbs: Ints,
     consistent: bool,
@@ -48,7 +48,7 @@ def search(
         depth = counters[DEPTH]
         counters[TOIL] += 1
         if counters[QUEUE_SIZE]:
-            if not _propagate(network, state, work, groups, depth):
+            if not _propagate(network, state, queue, groups, depth):
                 counters[DEPTH] -= 1
         elif depth == len(groups.levels):
             counters[DEPTH] -= 1
@@ -67,7 +67,7 @@ def search(
             groups.leader[depth] = _next_leader(network, state, groups, depth)
             if groups.leader[depth] == NONE:
                 counters[DEPTH] -= 1
-            elif _assign(network, state, work, groups, depth, consistent):
+            elif _assign(network, state, queue, groups, depth, consistent):
                 counters[DEPTH] += 1
     return EXHAUSTED
 
@@ -135,7 +135,7 @@ def _next_leader(network: Network, state: State, groups: Groupings, depth: int) 
 
 @inlined
 def _assign(
-    network: Network, state: State, work: Propagation, groups: Groupings, depth: int, consistent: bool
+    network: Network, state: State, queue: Queue, groups: Groupings, depth: int, consistent: bool
 ) -> bool:
     """Narrow the variable to the group, and its targets to what the group leaves. Those checks were made already."""
     variable, leader = groups.levels[depth, 0], groups.leader[depth]
@@ -148,7 +148,7 @@ def _assign(
                 members |= bit(value)
             value = next_value(network.word_start, state.domains, variable, value)
         if narrow(state, word, members) and consistent:
-            enqueue(state, work, variable)
+            enqueue(state, queue, variable)
     for arc in range(groups.levels[depth, 1], groups.levels[depth, 2]):
         target, left = network.arc_target[arc], ZERO
         first, end = network.word_start[target], network.word_start[target + 1]
@@ -162,27 +162,21 @@ def _assign(
                 )
                 and consistent
             ):
-                enqueue(state, work, target)
+                enqueue(state, queue, target)
             left |= state.domains[word]
         if left == ZERO:
-            _clear(state, work)
+            clear(state, queue)
             return False
     return True
 
 
 @inlined
-def _propagate(network: Network, state: State, work: Propagation, groups: Groupings, depth: int) -> bool:
-    source = dequeue(state, work)
+def _propagate(network: Network, state: State, queue: Queue, groups: Groupings, depth: int) -> bool:
+    source = dequeue(state, queue)
     for arc in range(network.arc_start[source], network.arc_start[source + 1]):
         if groups.settled_at[network.arc_constraint[arc]] >= depth and not revise_arc(
-            network, state, work, source, arc
+            network, state, queue, source, arc
         ):
-            _clear(state, work)
+            clear(state, queue)
             return False
     return True
-
-
-@inlined
-def _clear(state: State, work: Propagation) -> None:
-    while state.counters[QUEUE_SIZE]:
-        dequeue(state, work)

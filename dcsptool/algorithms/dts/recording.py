@@ -1,0 +1,185 @@
+"""The DTS agent that remembers which contexts have succeeded and failed, so that it solves none twice."""
+
+import math
+from collections import OrderedDict
+from collections.abc import Generator, Hashable, Iterator
+from typing import NamedTuple
+
+from dcsptool.algorithms.base import UNLIMITED
+from dcsptool.algorithms.compiled import ScriptedAgent
+from dcsptool.algorithms.dts.messages import Boundary, Commit, Context, Good, Nogood
+from dcsptool.algorithms.dts.setup import Setup, local_search
+from dcsptool.kernels.layout import EXHAUSTED, FOUND
+from dcsptool.kernels.mac.context import ContextMac
+from dcsptool.model.domains import Value
+from dcsptool.runtime.agent import Solution
+
+_LEAST_SLICE = 2**17
+"""With no Stop to listen for, a slice can be long enough to make the cost of entering the kernel small."""
+
+Question = tuple[int | None, tuple[Value, ...]]
+"""A child, or None for the agent itself; and the values of that one's separator."""
+
+
+class Answer(NamedTuple):
+    solutions: int
+    values: Solution
+    """Without solutions, a nogood. Else the agent's own part of one, if the answer is its own."""
+
+
+class Records:
+    """Once it is full, it forgets what was used longest ago. That costs time and never changes a result."""
+
+    def __init__(self, capacity: int) -> None:
+        self._capacity = capacity
+        self._answers: OrderedDict[Hashable, Answer] = OrderedDict()
+        self.tallies = {"records_reused": 0, "largest_records": 0}
+
+    def recall(self, question: Question) -> Answer | None:
+        answer = self._answers.get(question)
+        if answer:
+            self._answers.move_to_end(question)
+            self.tallies["records_reused"] += 1
+        return answer
+
+    def note(self, question: Question, answer: Answer) -> None:
+        self._answers[question] = answer
+        if len(self._answers) > self._capacity:
+            self._answers.popitem(last=False)
+        self.tallies["largest_records"] = len(self._answers)
+
+
+class RecordingAgent(ScriptedAgent):
+    """It sends no Stop: a child's answer is worth keeping, and the next context replaces the last."""
+
+    setup_type = Setup
+    messages = (Boundary, Context, Good, Nogood, Commit)
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._setup, self._search, self._records = setup, local_search(setup), Records(setup.records)
+        self.tallies = self._records.tallies
+        self._boundaries: list[dict[str, list[Value]]] = []
+        self._request: Context | Commit | None = Commit({}) if setup.parent is None else None
+        self._prepared = False
+        self._asked = 0
+        self._open: dict[int, tuple[int, Question]] = {}  # per child, the last context sent and not answered
+        self._awaited: set[Question] = set()
+        self._replies: list[Answer] = []
+
+    def receive(self, sender: int, message: Boundary | Context | Good | Nogood | Commit) -> None:
+        if isinstance(message, Boundary):
+            self._boundaries.append(message.values)
+            self.busy = True
+        elif isinstance(message, Context | Commit):
+            self._request = message
+            if self._prepared:
+                self._awaited = set()
+                self.perform(self._serve(message))
+        elif sender in self._open and self._open[sender][0] == message.number:
+            _, question = self._open.pop(sender)
+            answer = (
+                Answer(int(message.count, 16), {}) if isinstance(message, Good) else Answer(0, message.values)
+            )
+            self._records.note(question, answer)
+            if question in self._awaited:
+                self._awaited.remove(question)
+                self._replies.append(answer)
+                self.busy |= not (answer.solutions and self._awaited)
+
+    def work(self, budget: int) -> None:
+        super().work(max(budget, _LEAST_SLICE))
+
+    def script(self) -> Iterator[None]:
+        if isinstance(self._search, ContextMac) and not (yield from self._prepare(self._search)):
+            self.conclude("unsat")
+            return
+        self._prepared = True
+        if self._request:
+            yield from self._serve(self._request)
+
+    def _prepare(self, search: ContextMac) -> Generator[None, None, bool]:
+        """Filter from the leaves up, then solve the agent's own part under no context. False if it has no solution."""
+        while len(self._boundaries) < len(self._setup.children):
+            self.busy = False
+            yield
+        search.start_filtering(self._boundaries)
+        if (yield from self.drive(search)) == EXHAUSTED:
+            return False
+        if self._setup.parent is None:
+            return True
+        self.send(self._setup.parent, Boundary(search.narrowed_context()))
+        yield
+        search.restart({})
+        return (yield from self.drive(search)) == FOUND
+
+    def _serve(self, request: Context | Commit) -> Iterator[None]:
+        question = None, tuple(request.values.values())
+        answer = self._records.recall(question)
+        if answer is None:
+            answer = yield from self._solve(request.values)
+            self._records.note(question, answer)
+        if not (answer.solutions or answer.values):
+            self.conclude("unsat")
+        elif isinstance(request, Commit):
+            self.assignment, known = answer.values, request.values | answer.values
+            for child, separator in self._setup.children.items():
+                self.send(child, Commit({name: known[name] for name in separator}))
+        else:
+            assert self._setup.parent is not None
+            good = Good(request.number, hex(answer.solutions))
+            self.send(self._setup.parent, good if answer.solutions else Nogood(request.number, answer.values))
+
+    def _solve(self, context: Solution) -> Generator[None, None, Answer]:
+        """A local solution weighs the product of the children's counts. The kernel counts those alike."""
+        search, wanted = self._search, self._setup.wanted
+        search.restart(context)
+        total = weight = 0
+        witness: Solution = {}
+        while wanted is None or total < wanted:
+            before = search.solutions
+            more = 1 if not weight else UNLIMITED if wanted is None else -((total - wanted) // weight)
+            state = yield from self.drive(search, before + more)
+            total += weight * (search.solutions - before - (state == FOUND))
+            if state == FOUND:
+                own = search.solution()
+                weight, nogood = yield from self._consult_children(context | own)
+                if weight:
+                    total, witness = total + weight, witness or own
+                elif nogood.keys() <= context.keys():
+                    return Answer(0, nogood)
+                else:
+                    search.reject(nogood)
+            if self._setup.parent is None:
+                self.counted = total
+            if state == EXHAUSTED:
+                break
+        return Answer(total, witness if total else search.explanation())
+
+    def _consult_children(self, known: Solution) -> Generator[None, None, Answer]:
+        questions = [
+            (child, tuple(map(known.__getitem__, separator)))
+            for child, separator in self._setup.children.items()
+        ]
+        recalled = [self._records.recall(question) for question in questions]
+        replies = self._replies = [answer for answer in recalled if answer]
+        if all(answer.solutions for answer in replies):
+            for (child, values), answer in zip(questions, recalled, strict=True):
+                if not answer:
+                    self._ask(child, values)
+        while self._awaited and all(answer.solutions for answer in replies):
+            self.busy = False
+            yield
+        self._awaited = set()
+        failures = [answer for answer in replies if not answer.solutions]
+        return failures[0] if failures else Answer(math.prod(answer.solutions for answer in replies), {})
+
+    def _ask(self, child: int, values: tuple[Value, ...]) -> None:
+        question = child, values
+        self._awaited.add(question)
+        if child not in self._open or self._open[child][1] != question:
+            self._asked += 1
+            self._open[child] = self._asked, question
+            self.send(
+                child, Context(self._asked, dict(zip(self._setup.children[child], values, strict=True)))
+            )

@@ -1,0 +1,1 @@
+"""Maintaining arc consistency."""

@@ -1,0 +1,140 @@
+"""Lays out MAC's lanes, groups, sums and compact tables."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import chain
+
+import numpy as np
+
+from dcsptool.kernels.building import incidence, pack, starts
+from dcsptool.kernels.layout import ALLOWED_ROWS, BITMAP, NONE, WILDCARD, General, Ints, Network, State, Words
+from dcsptool.kernels.mac.layout import Groups, Lanes, Sums, Tables
+from dcsptool.kernels.representation import choose_representation
+from dcsptool.model.constraints import Predicate
+from dcsptool.model.domains import Value
+from dcsptool.model.subproblem import Subproblem
+from dcsptool.structure.linear import linear_of
+
+_MOST_ROWS_OF_A_BITMAP = 2**13
+"""A rule that allows more than this is loose enough for its supports to be found by trying."""
+_MOST_SUPPORT_BITS = 2**29
+_MOST_LANE_WORDS = 2**23
+
+
+def make_lanes(network: Network, sizes: Ints) -> Lanes:
+    bits, degree = max(1, int(sizes.max())), np.diff(network.arc_start)
+    per_word = 64 // bits
+    if not per_word or not sizes.all() or len(network.arc_target) // per_word * bits > _MOST_LANE_WORDS:
+        nothing, no_words = np.zeros(0, np.int64), np.zeros(0, np.uint64)
+        return Lanes(0, 0, np.uint64(0), nothing, nothing, nothing, no_words, no_words)
+    word_start, mask = starts(-(-degree // per_word)), np.uint64(2**bits - 1)
+    source = np.repeat(np.arange(len(sizes)), degree)
+    place = np.arange(len(source)) + (word_start * per_word - network.arc_start)[source]
+    word, shift = place // per_word, (place % per_word * bits).astype(np.uint64)
+    target, used = np.zeros(word_start[-1] * per_word, np.int64), np.zeros(word_start[-1], np.uint64)
+    conflicts = np.zeros((word_start[-1], bits), np.uint64)
+    target[place] = network.arc_target
+    np.add.at(used, word, mask << shift)
+    for value in range(bits):  # a row past the source's domain is never looked at
+        rows = network.rows.take(network.arc_rows + value, mode="clip")
+        np.add.at(conflicts[:, value], word, (~rows & mask) << shift)
+    lane_of = np.arange(64, dtype=np.int64) // bits
+    return Lanes(per_word, bits, mask, lane_of, word_start, target, used, conflicts.ravel())
+
+
+def make_groups(subproblem: Subproblem, sets: Sequence[Sequence[int]]) -> Groups:
+    numbers: dict[Value, int] = {}
+    domains, domain_of = subproblem.domains, subproblem.domain_of
+    identity = [numbers.setdefault(value, len(numbers)) for each in domains if sets for value in each.values]
+    members = np.fromiter(chain.from_iterable(sets), np.int64)
+    permutation = [
+        len({domain_of[member] for member in each}) == 1
+        and len(each) == len(subproblem.domain(each[0]).values)
+        for each in sets
+    ]
+    return Groups(
+        starts([len(each) for each in sets]),
+        members,
+        np.full(len(members), NONE, np.int64),
+        np.array(permutation, np.int64),
+        *incidence(sets, len(domain_of)),
+        np.zeros(len(sets), np.int64),
+        np.zeros(len(sets), np.int64),
+        starts([len(each.values) for each in domains])[domain_of],
+        np.array(identity, np.int64),
+        np.full(len(numbers), NONE, np.int64),
+        *(np.full(len(members), NONE, np.int64) for _ in range(3)),
+    )
+
+
+def make_sums(subproblem: Subproblem, general: General) -> Sums:
+    count, places = len(general.kind), len(general.scope)
+    sums = Sums(np.zeros(count, np.int64), np.zeros((count, 2)), np.zeros(places), np.zeros((places, 2)))
+    numeric = [all(isinstance(value, int) for value in domain.values) for domain in subproblem.domains]
+    recognise = cache(linear_of)
+    for at, constraint in enumerate(choose_representation(subproblem).general):
+        rule, scope = subproblem.rules[subproblem.rule_of[constraint]], subproblem.scopes[constraint]
+        linear = recognise(rule.formula) if isinstance(rule, Predicate) else None
+        if linear and all(numeric[subproblem.domain_of[variable]] for variable in scope):
+            sums.linear[at], sums.bounds[at] = 1, (linear.low, linear.high)
+            for position, factor in linear.factors.items():
+                sums.factor[general.scope_start[at] + position] = factor
+    return sums
+
+
+def make_tables(general: General, sums: Sums, sizes: Ints, state: State) -> tuple[Tables, State]:
+    """Also the state, with room for the tables' live rows. Constraints with one body share their supports."""
+    live_start, width = np.full(len(general.kind), NONE, np.int64), np.zeros(len(general.kind), np.int64)
+    support_start = np.zeros(len(general.scope), np.int64)
+    supports: list[Words] = [np.zeros(0, np.uint64)]
+    words, state_end, support_end, trail = [state.domains], len(state.domains), 0, len(state.trail_word)
+    laid_out: dict[tuple[int, ...], tuple[Words, Ints, int] | None] = {}
+    bounds, scope_sizes = general.scope_start.tolist(), sizes[general.scope].tolist()
+    for constraint, (kind, body) in enumerate(zip(general.kind.tolist(), general.body.tolist(), strict=True)):
+        first, end = bounds[constraint : constraint + 2]
+        shape = scope_sizes[first:end]
+        if (key := (kind, *body, *shape)) not in laid_out:
+            laid_out[key] = None
+            rows = _allowed_rows(general, kind, body, shape)
+            if rows is not None and 64 * support_end + len(rows) * sum(shape) <= _MOST_SUPPORT_BITS:
+                blocks = [
+                    pack((column == np.arange(size)[:, None]) | (column == WILDCARD))
+                    for column, size in zip(rows.T, shape, strict=True)
+                ]
+                offsets = support_end + starts([len(block) for block in blocks])
+                supports, support_end = supports + blocks, int(offsets[-1])
+                unseen = np.array(shape, np.uint64) + np.uint64(1)
+                initial = np.concatenate((pack(np.ones((1, len(rows)), np.bool_)), unseen))
+                laid_out[key] = initial, offsets[:-1], len(rows) + sum(shape) + len(shape)
+        if table := laid_out[key]:
+            initial, support_start[first:end], changes = table
+            live_start[constraint], width[constraint] = state_end, len(initial) - len(shape)
+            words.append(initial)
+            state_end, trail = state_end + len(initial), trail + changes
+    residue_start = starts(scope_sizes)
+    tables = Tables(
+        live_start,
+        width,
+        support_start,
+        np.concatenate(supports),
+        residue_start,
+        np.zeros(residue_start[-1], np.int64),
+        sums,
+        np.zeros_like(state.domains),
+    )
+    return tables, state._replace(
+        domains=np.concatenate(words),
+        trail_word=np.empty(trail, np.int64),
+        trail_bits=np.empty(trail, np.uint64),
+    )
+
+
+def _allowed_rows(general: General, kind: int, body: Sequence[int], shape: Sequence[int]) -> Ints | None:
+    if kind == ALLOWED_ROWS:
+        return general.cells[body[0] : body[2]].reshape(-1, len(shape))
+    if kind != BITMAP:
+        return None
+    tuples = int(np.prod(shape))
+    cells = general.cells[body[0] : body[0] + (tuples + 63 >> 6)]
+    allowed = np.unpackbits(cells.view(np.uint8), count=tuples, bitorder="little")
+    return np.argwhere(allowed.reshape(shape)) if allowed.sum() <= _MOST_ROWS_OF_A_BITMAP else None

@@ -1,0 +1,56 @@
+"""Rewrites "the item at an index equals a value" as a short table, which MAC can keep arc consistent."""
+
+from typing import Any
+
+from msgspec.structs import replace
+
+from dcsptool.model.constraints import Condition, Predicate, Table
+from dcsptool.model.domains import ANY, Finite, Value
+from dcsptool.model.formula import Argument, Operation, parse
+from dcsptool.model.subproblem import Subproblem
+
+_MOST_CELLS = 2**20
+
+
+def with_element_tables(subproblem: Subproblem) -> Subproblem:
+    suspects = {
+        at for at, rule in enumerate(subproblem.rules) if isinstance(rule, Predicate) and "][" in rule.formula
+    }
+    if not suspects:
+        return subproblem
+    rules, rule_of = list(subproblem.rules), list(subproblem.rule_of)
+    for constraint, scope in enumerate(subproblem.scopes):
+        if rule_of[constraint] in suspects and len(scope) > 2:
+            if table := _as_table(rules[rule_of[constraint]], list(map(subproblem.domain, scope))):
+                rule_of[constraint] = len(rules)
+                rules.append(table)
+    return replace(subproblem, rules=rules, rule_of=rule_of)
+
+
+def _as_table(rule: Condition, domains: list[Finite]) -> Table | None:
+    assert isinstance(rule, Predicate)
+    match parse(rule.formula):
+        case Operation("==", (Operation("at", (Argument() as index, *items)), result)):
+            pass
+        case _:
+            return None
+
+    def values(term: Any) -> tuple[Value, ...]:
+        return domains[term.position].values if isinstance(term, Argument) else (term.value,)
+
+    if any(isinstance(term, Operation) for term in (*items, result)):
+        return None
+    if len(items) * len(values(result)) * len(domains) > _MOST_CELLS:
+        return None
+    rows = []
+    for place, item in enumerate(items):
+        for value in filter(set(values(item)).__contains__, values(result)):
+            row: dict[int, Value] = {}
+            wanted = ((index, place), (item, value), (result, value))
+            if all(
+                row.setdefault(term.position, each) == each
+                for term, each in wanted
+                if isinstance(term, Argument)
+            ):
+                rows.append(tuple(row.get(position, ANY) for position in range(len(domains))))
+    return Table(tuple(rows), allowed=True)
