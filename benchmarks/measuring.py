@@ -15,12 +15,18 @@ from rich.table import Table
 from dcsptool.experiments.records import provenance
 
 _FRESH_RUN = """
-import json, resource, sys, dcsptool
+import json, psutil, sys, dcsptool
 generator, given, algorithm, settings = json.loads(sys.argv[1])
 problem = dcsptool.generate(generator, **given) if generator else dcsptool.from_dict(given)
-result = dcsptool.solve(problem, algorithm, on_solutions=len, **settings)
+process, caller = psutil.Process(), 0
+
+def look(_):
+    global caller
+    caller = max(caller, process.memory_info().rss / 2**20)
+
+result = dcsptool.solve(problem, algorithm, on_solutions=look, **settings)
 assert result.answered, result.reason
-caller = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+look([])
 print(json.dumps(result.to_dict()["metrics"] | {"count": result.count, "caller_mb": caller}))
 """
 

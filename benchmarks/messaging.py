@@ -50,11 +50,11 @@ def _rate(outcome: Outcome) -> float:
     return outcome.metrics.messages / outcome.metrics.wall_s
 
 
-def bare_heap(messages: int) -> float:
+def bare_heap(messages: int, balls: int = 1) -> float:
     """The same game with no meters, clocks or limits: pop an event, call the agent, push what it sends."""
     agents = [Player(Setup(messages)), Player(Setup(0))]
-    events = [(0, 0, 1, 0, Ball(messages - 1))]
-    serial, began = 0, perf_counter()
+    events = [(0, serial, 1, 0, Ball(messages // balls - 1)) for serial in range(balls)]
+    serial, began = balls, perf_counter()
     while events:
         time, _, number, sender, message = heappop(events)
         agent = agents[number]

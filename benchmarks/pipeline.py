@@ -34,7 +34,7 @@ def memory() -> Iterator[Finding]:
 
 def two_cores() -> Finding:
     """Many loose constraints on all the variables, so that each block has about as much to check."""
-    problem = dcsptool.generate("nary", seed=1, n=7, c=24, d=9, q=0.01, spread=0)
+    problem = dcsptool.generate("nary", seed=1, n=7, c=24, d=7, q=0.01, spread=0)
 
     def seconds(agents: int) -> float:
         return dcsptool.solve(problem, "blocks", goal="count", agents=agents).metrics.wall_s

@@ -9,7 +9,6 @@ from dcsptool.algorithms import configure
 from dcsptool.algorithms.base import Task
 from dcsptool.algorithms.dts import DTS
 from dcsptool.algorithms.dts.agent import OK, Context, DtsAgent, Nogood, Stop
-from dcsptool.model.domains import Finite
 from dcsptool.runtime.run import Limits, Observer
 from dcsptool.runtime.sim import simulate
 
@@ -42,11 +41,11 @@ def test_every_nogood_is_truly_inconsistent(backjump):
         problem = chain(seed) if seed % 2 else small_problem(seed)
         _, team = team_for(problem, backjump)
         simulate(replace(team, agent_class=Overheard), Limits(), Observer(), (0, 20), seed)
+        solutions = brute_force(problem)
         while heard:
             nogood, context = heard.pop()
             assert nogood.items() <= context.items()
-            pinned = problem.variables | {name: Finite((value,)) for name, value in nogood.items()}
-            assert not brute_force(replace(problem, variables=pinned))
+            assert not any(nogood.items() <= solution.items() for solution in solutions)
             checked += 1
             shorter += len(nogood) < len(context)
     assert checked > 200

@@ -7,6 +7,7 @@ import signal
 import sys
 import threading
 import traceback
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from heapq import heappop, heappush
@@ -42,10 +43,22 @@ _POLL_S = 0.05
 _PATIENCE_S = 1.0
 _LEFTOVER_MB = 10
 
-# An event is (time, serial, seat, sender, message, the sender's NCCC, the sender's seconds).
+# An event is (seat, sender, message, the sender's NCCC, the sender's seconds).
 # One that carries no message has one of these in place of a sender.
 _START, _WORK, _END = START, WORK, -3
-_Event = tuple[int, int, "_Seat", int, Any, int, float]
+_Event = tuple["_Seat", int, Any, int, float]
+
+
+class _Calendar(dict[int, deque[_Event]]):
+    """The events of each moment, first in first out. Only the moments need a heap, and they are few."""
+
+    def __init__(self) -> None:
+        self.moments: list[int] = []
+
+    def __missing__(self, moment: int) -> deque[_Event]:
+        heappush(self.moments, moment)
+        events = self[moment] = deque()
+        return events
 
 
 class _Seat:
@@ -107,7 +120,8 @@ class _Simulation:
             ending = self._make_agents()
         started, cpu_started = perf_counter(), process_time()
         self._charged_since = min(self._charged_since, started)
-        ending = ending or self._poll() or self._loop(delay, seed)
+        with collector_paused():
+            ending = ending or self._poll() or self._loop(delay, seed)
         wall = perf_counter() - started - self._observer_wall
         cpu = process_time() - cpu_started - self._observer_cpu
         self.grown_mb = self._measure_memory() - initial_mb
@@ -176,19 +190,24 @@ class _Simulation:
         seats, traffic, most_nccc = self._seats, self._traffic, self._limits.most_nccc
         encode, draw = msgpack.Encoder().encode, random.Random(seed).random
         least_delay, spread = delay[0], delay[1] - delay[0]
-        events: list[_Event] = [(0, seat.number, seat, _START, None, 0, 0.0) for seat in seats]
-        serial, recorder = len(events), self._recorder
+        calendar, recorder = _Calendar(), self._recorder
+        moments, moment, due = calendar.moments, 0, calendar[0]
+        due += [(seat, _START, None, 0, 0.0) for seat in seats]
         last, sent, size = None, [0, 0], 0
         before = next_poll = perf_counter()
-        while events:
-            time, _, seat, sender, message, nccc, seconds = heappop(events)
+        while True:
+            if not due:
+                del calendar[heappop(moments)]
+                if not moments:
+                    return SILENCE
+                due = calendar[moment := moments[0]]
+            seat, sender, message, nccc, seconds = due.popleft()
             if seat.done:
                 if sender == _END:
                     return message  # type: ignore[no-any-return]
                 continue
             agent = seat.agent
-            if time < seat.time:
-                time = seat.time
+            time = seat.time if moment < seat.time else moment
             if nccc < seat.nccc:
                 nccc = seat.nccc
             if seconds < seat.seconds:
@@ -198,46 +217,46 @@ class _Simulation:
                     seat.worked = 0
                     agent.receive(sender, message)
                 else:
-                    self._step(seat, sender, events[0][0] - time if events else MAX_SLICE)
-                spent = agent.checks - seat.checks
-                seat.checks += spent
-                seat.time = time = time + spent
-                seat.nccc = nccc = nccc + spent
+                    self._step(
+                        seat, sender, (moment if due else min(moments[1:3], default=time + MAX_SLICE)) - time
+                    )
+                if spent := agent.checks - seat.checks:
+                    seat.checks += spent
+                    time += spent
+                    nccc += spent
                 now = perf_counter()
+                seat.time, seat.nccc = time, nccc
                 seat.seconds = seconds = seconds + now - before
                 before = now
                 if recorder:
                     recorder.record(seat.number, sender, spent, nccc, time, agent.outbox)
                     before = perf_counter()
-                for receiver, message in agent.outbox:
-                    if message is not last:  # a broadcast is measured once
-                        last, sent, size = message, traffic[type(message)], len(encode(message))
-                    sent[0] += 1
-                    sent[1] += size
-                    arrival = time + least_delay
-                    if spread:  # no overtaking on a channel
-                        arrival += math.floor(draw() * (spread + 1))
-                        seat.arrivals[receiver] = arrival = max(arrival, seat.arrivals.get(receiver, 0))
-                    serial += 1
-                    heappush(events, (arrival, serial, seats[receiver], seat.number, message, nccc, seconds))
-                agent.outbox.clear()
+                if agent.outbox:
+                    arrival, number = time + least_delay, seat.number
+                    for receiver, message in agent.outbox:
+                        if message is not last:  # a broadcast is measured once
+                            last, sent, size = message, traffic[type(message)], len(encode(message))
+                        sent[0] += 1
+                        sent[1] += size
+                        if spread:  # no overtaking on a channel
+                            arrival = time + least_delay + math.floor(draw() * (spread + 1))
+                            seat.arrivals[receiver] = arrival = max(arrival, seat.arrivals.get(receiver, 0))
+                        calendar[arrival].append((seats[receiver], number, message, nccc, seconds))
+                    agent.outbox.clear()
             except (Exception, SystemExit, StuckError) as error:
                 return self._failure(seat.number, error)
             if agent.verdict or nccc > most_nccc:
                 # An event like any other, since an agent whose clock is behind may still end the run sooner.
                 seat.done = True
-                serial += 1
-                heappush(events, (time, serial, seat, _END, self._ending_of(seat), 0, 0.0))
+                calendar[time].append((seat, _END, self._ending_of(seat), 0, 0.0))
             elif agent.busy and not seat.queued:
                 seat.queued = True
-                serial += 1
-                heappush(events, (time, serial, seat, _WORK, None, 0, 0.0))
+                calendar[time].append((seat, _WORK, None, 0, 0.0))
             if agent.published or now > next_poll:
                 if ending := self._attend(agent, poll=now > next_poll):
                     return ending
                 before = perf_counter()
                 next_poll = before + _POLL_S if now > next_poll else next_poll
-        return SILENCE
 
     def _step(self, seat: _Seat, kind: int, undisturbed: int) -> None:
         """`undisturbed` is the time to the next event: nothing can reach the agent before then."""
@@ -259,6 +278,7 @@ class _Simulation:
         wall, cpu = perf_counter(), process_time()
         ending = self._poll() if poll else None
         if poll:
+            gc.collect(0)  # the young alone: scanning every agent again and again would not be linear
             self._observer.progress(max(seat.nccc for seat in self._seats))
         if agent.published:
             solutions, agent.published = agent.published, []
