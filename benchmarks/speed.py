@@ -11,6 +11,7 @@ import reading
 import reporting
 import rounds_and_tables
 import startup
+import sweeps
 import tuned
 from measuring import main
 
@@ -32,5 +33,6 @@ if __name__ == "__main__":
             "blocks": pipeline.findings,
             "clusters": cluster_region.findings,
             "boxes": box_search.findings,
+            "sweeps": sweeps.findings,
         }
     )

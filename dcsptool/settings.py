@@ -13,7 +13,7 @@ from dcsptool.runtime.run import Limits
 from dcsptool.structure.encodings import ENCODING
 from dcsptool.structure.partitioning import AGENTS
 
-RUNTIME = Choice("runtime", "process", "Where the agents run.", choices=("process", "sim"))
+RUNTIME = Choice("runtime", "process", "Where the agents run.", choices=("process", "sim", "mpi"))
 GOAL = Choice("goal", "first", "What to search for.", choices=GOALS)
 _PARTITION = Choice("partition", "planted", "Where the agents come from.", choices=("planted", "metis"))
 _LIMIT = Whole("limit", 1, "Stop at this many solutions.")

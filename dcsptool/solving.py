@@ -11,6 +11,7 @@ from dcsptool.judging import Listener, Posed, judge_for
 from dcsptool.model.problem import Problem
 from dcsptool.result import Result
 from dcsptool.runtime.meters import Metrics
+from dcsptool.runtime.mpi.ranks import join, run_on_ranks
 from dcsptool.runtime.process.client import check_size, run_processes
 from dcsptool.runtime.run import Observer, Outcome, Team
 from dcsptool.runtime.sim import simulate
@@ -50,6 +51,7 @@ def solve(
     The default goal is "optimize" if the problem has costs and the algorithm can, and else "first".
     With the goal "all", `on_solutions` gets the solutions in batches as they are found, and none are kept.
     Without `expand`, an algorithm that finds boxes of solutions lists those.
+    With the runtime "mpi", this returns on rank 0 alone: the other ranks host agents, and exit when it does.
     A request that cannot be met raises InputError. A limit, a crash or a wrong answer is a status instead.
     """
     settings = make_settings(
@@ -64,6 +66,8 @@ def solve(
         memory=memory,
         encode=encode,
     )
+    if settings.runtime == "mpi":
+        join()
     return run(
         pose(problem, settings),
         configure(algorithm),
@@ -119,6 +123,8 @@ def _divide(problem: Problem, algorithm: Algorithm, settings: Settings) -> Parti
 def _launch(team: Team, settings: Settings, observer: Observer) -> Outcome:
     if settings.runtime == "sim":
         return simulate(team, settings.limits, observer, settings.delay, settings.seed)
+    if settings.runtime == "mpi":
+        return run_on_ranks(team, settings.limits, observer)
     return run_processes(team, settings.limits, observer)
 
 

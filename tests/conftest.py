@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from hosts import AVAILABLE, two_hosts
 
 from dcsptool.cli import run
 
@@ -51,3 +52,12 @@ def corpus():
     if not os.environ.get("DCSPTOOL_CORPUS"):
         pytest.skip("DCSPTOOL_CORPUS is not set")
     return Path(os.environ["DCSPTOOL_CORPUS"])
+
+
+@pytest.fixture
+def hosts(monkeypatch, tmp_path):
+    if not AVAILABLE:
+        pytest.skip("test hosts need Linux, iproute2 and root")
+    monkeypatch.chdir(tmp_path)
+    with two_hosts() as made:
+        yield made

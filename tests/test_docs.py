@@ -59,7 +59,7 @@ def replay(page, folder, on_output):
         language, title, body = match.groups()
         if title:
             (folder / title).write_text(body)
-        elif language == "python":
+        elif language == "python" and "SLURM" not in body:
             subprocess.run([sys.executable, "-c", body], cwd=folder, check=True, stdout=subprocess.DEVNULL)
         elif language == "console":
             return f"```console\n{COMMAND.sub(run_command, body)}```"

@@ -85,7 +85,11 @@ def test_tables_sums_and_elements_count_as_forward_checking_does():
                 "constraints": [
                     {"scope": chance.sample(names, 4), "allowed": rows},
                     f"{terms} {chance.choice(['==', '<=', '>'])} {chance.randint(-9, 9)}",
-                    f"[x0, x1, 4, x2, x6][{chance.choice(names)}] == {chance.choice([*names, 4])}",
+                    " == ".join(
+                        chance.sample(
+                            [f"[x0, x1, 4, x2, x6][{chance.choice(names)}]", chance.choice([*names, "4"])], 2
+                        )
+                    ),
                     {"alldifferent": chance.sample(names, 4)},
                 ],
             }
@@ -172,3 +176,10 @@ def test_boundary_values_are_filtered_before_any_context():
     sent = solve(problem, TUNED).metrics.messages_by_type
     assert (sent["Boundary"], sent["Context"], sent["Nogood"]) == (2, 2, 0)
     assert solve(problem, "dts").metrics.messages_by_type["Nogood"] > 5
+
+
+def test_a_count_that_is_cut_off_reports_what_it_has():
+    problem = dcsptool.generate("queens", size=13)
+    result = dcsptool.solve(problem, "dts", goal="count", agents=1, runtime="sim", max_checks=3e6)
+    assert (result.status, result.complete) == ("timeout", False)
+    assert 100 < result.count < 73_712

@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import re
 import sys
 from importlib import import_module
 from typing import Annotated, Any
@@ -72,6 +73,10 @@ def run(arguments: list[str]) -> int:
     logger.setLevel(logging.INFO)
     logger.addHandler(notices)
     try:
+        if re.search(r"--runtime[ =]mpi\b", " ".join(arguments), re.IGNORECASE):
+            from dcsptool.runtime.mpi.ranks import join
+
+            join()  # before parsing, so that even a usage error is printed by rank 0 alone
         # Only the command that is asked for is imported.
         asked = (arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS
         _make_command(asked)(arguments, prog_name="dcsptool")

@@ -32,6 +32,9 @@ def command(
         typer.Option("--out", "-o", metavar="DIR", help="The result folder.", show_default="results/NAME"),
     ] = None,
     jobs: Annotated[int, typer.Option("--jobs", "-j", metavar="N", help="Runs at a time.")] = 1,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Send the runs to a Dask cluster: tcp://HOST:8786.")
+    ] = None,
     retry_failed: Annotated[
         bool, typer.Option("--retry-failed", help="Run again what ended in an error.")
     ] = False,
@@ -55,7 +58,7 @@ def command(
         def update(done: int, upcoming: str) -> None:
             progress.done, progress.text = done, upcoming
 
-        experiment = run_suite(plan, out, jobs, retry_failed, update)
+        experiment = run_suite(plan, out, jobs, retry_failed, scheduler, update)
     show(study_view(load_study(experiment.folder), "nccc", detailed=False))
     reused = f" ({experiment.reused:,} reused)" if experiment.reused else ""
     print(

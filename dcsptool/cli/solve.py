@@ -42,7 +42,7 @@ def command(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="A name from 'dcsptool algos', with any parameters: fc:order=dom. Repeat to compare.",
+            help="A name from 'dcsptool algos' or FILE.py:CLASS, with any parameters: fc:order=dom. Repeat to compare.",
             show_default="dts; mac with --all and --count; bnb with costs; uca6 with reals",
         ),
     ] = None,
@@ -103,7 +103,7 @@ def command(
         str,
         typer.Option(
             metavar=RUNTIME.takes,
-            help="A subprocess per agent, or a repeatable simulation.",
+            help="A subprocess per agent, a repeatable simulation, or the ranks of mpiexec.",
             rich_help_panel=_RUNTIME,
         ),
     ] = "process",

@@ -6,11 +6,11 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -80,8 +80,10 @@ def carry_out(job: Job, problem: Problem | None = None) -> Record:
         return failure_of(job, str(error))
 
 
-def carry_out_encoded(job: bytes) -> bytes:
-    return msgspec.json.encode(carry_out(msgspec.msgpack.decode(job, type=Job)))
+def carry_out_encoded(job: bytes, host: str | None = None) -> bytes:
+    record = carry_out(msgspec.msgpack.decode(job, type=Job))
+    record.provenance = msgspec.structs.replace(record.provenance, host=host)
+    return msgspec.json.encode(record)
 
 
 class Workers(NamedTuple):
@@ -102,17 +104,22 @@ def local_workers(count: int) -> Iterator[Workers]:
     if count == 1:
         yield Workers(_here, lambda: 1)
         return
-    import loky
-
-    pool = loky.ProcessPoolExecutor(count, initializer=_prepare_worker, initargs=(os.getpid(),))
+    pool = process_pool(count)
     try:
         yield Workers(
             lambda job, _: pool.submit(carry_out_encoded, msgspec.msgpack.encode(job)), lambda: 2 * count
         )
-    except loky.BrokenProcessPool:
+    except BrokenExecutor:
         raise ChildProcessError("a worker died; run the same command again to carry on") from None
     finally:
         pool.shutdown(kill_workers=True)
+
+
+def process_pool(size: int) -> Any:
+    """Fresh interpreters that may have children of their own, and that end when this one does."""
+    import loky
+
+    return loky.ProcessPoolExecutor(size, initializer=_prepare_worker, initargs=(os.getpid(),))
 
 
 def _prepare_worker(parent: int) -> None:

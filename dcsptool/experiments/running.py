@@ -4,11 +4,14 @@ import logging
 import re
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import msgspec
 
+from dcsptool.errors import InputError
+from dcsptool.experiments.cluster import dask_workers
 from dcsptool.experiments.jobs import Job, Workers, local_workers
 from dcsptool.experiments.manifest import manifest_of, write_manifest
 from dcsptool.experiments.plan import Run, Suite, Trial
@@ -21,6 +24,7 @@ from dcsptool.formats.native.writing import to_dict
 from dcsptool.model.problem import Problem
 from dcsptool.parameters import Whole
 from dcsptool.result import disagreement
+from dcsptool.runtime.mpi.ranks import join
 from dcsptool.runtime.process.mailbox import usable_cores
 
 JOBS = Whole("jobs", 1, "Runs at a time.", most=1024)
@@ -41,10 +45,18 @@ class Experiment:
 
 
 def bench(
-    suite: PathLike, out: PathLike | None = None, *, jobs: int = 1, retry_failed: bool = False
+    suite: PathLike,
+    out: PathLike | None = None,
+    *,
+    jobs: int = 1,
+    retry_failed: bool = False,
+    scheduler: str | None = None,
 ) -> Experiment:
-    """Run a suite, given by path or shipped name, and store its results in `out` (default: results/NAME)."""
-    return run_suite(load_suite(suite), out, jobs, retry_failed)
+    """Run a suite, given by path or shipped name, and store its results in `out` (default: results/NAME).
+
+    With the address of a Dask `scheduler`, its workers carry out the runs.
+    """
+    return run_suite(load_suite(suite), out, jobs, retry_failed, scheduler)
 
 
 def folder_for(suite: Suite, out: PathLike | None) -> Path:
@@ -56,10 +68,27 @@ def run_suite(
     out: PathLike | None,
     jobs: int,
     retry_failed: bool,
+    scheduler: str | None,
     progress: Progress = lambda _done, _next: None,
 ) -> Experiment:
     """`progress` is told how many runs are done, and what comes next."""
-    folder, jobs = folder_for(suite, out), JOBS.parse(jobs)
+    folder = folder_for(suite, out)
+    with _workers_for(suite, JOBS.parse(jobs), scheduler) as workers, opened_store(folder) as store:
+        write_manifest(folder, manifest_of(suite))
+        return _Bench(suite, store, Experiment(suite.name, folder), retry_failed, progress).run(workers)
+
+
+def _workers_for(suite: Suite, jobs: int, scheduler: str | None) -> AbstractContextManager[Workers]:
+    if any(group.settings.runtime == "mpi" for group in suite.groups):
+        join()
+        if jobs > 1 or scheduler is not None:
+            raise InputError("each run on mpi takes all the ranks; leave out --jobs and --scheduler")
+    if scheduler is not None:
+        if jobs > 1:
+            raise InputError(
+                "with --scheduler, the workers' threads set how many runs go at a time; leave out --jobs"
+            )
+        return dask_workers(scheduler)
     racing = any(
         group.settings.runtime == "process" and configured.algorithm.distributed
         for group in suite.groups
@@ -70,11 +99,7 @@ def run_suite(
             "%d jobs%s share %d cores, which distorts wall times and time-outs",
             *(jobs, " and their agents" * racing, usable_cores()),
         )
-    with opened_store(folder) as store:
-        write_manifest(folder, manifest_of(suite))
-        bench = _Bench(suite, store, Experiment(suite.name, folder), retry_failed, progress)
-        with local_workers(jobs) as workers:
-            return bench.run(workers)
+    return local_workers(jobs)
 
 
 class _Bench:
@@ -152,7 +177,8 @@ class _Bench:
         self._failed.discard(record.slot)
 
     def _collect(self) -> None:
-        for future in wait(self._pending, return_when=FIRST_COMPLETED).done:
+        """Returns within a second, since a cluster may have grown."""
+        for future in wait(self._pending, timeout=1, return_when=FIRST_COMPLETED).done:
             job = self._pending.pop(future)
             record = msgspec.json.decode(future.result(), type=Record)
             self._keep(record)

@@ -50,8 +50,11 @@ class Limits(Struct, frozen=True):
         if self.memory is not None and megabytes > self.memory:
             return Ending("memout", f"passed the memory limit of {self.memory:g} MB")
         if self.timeout is not None and seconds > self.timeout:
-            return Ending("timeout", f"reached the time limit of {self.timeout:g} s")
+            return self.out_of_time()
         return None
+
+    def out_of_time(self) -> Ending:
+        return Ending("timeout", f"reached the time limit of {self.timeout:g} s")
 
     @property
     def most_nccc(self) -> int:

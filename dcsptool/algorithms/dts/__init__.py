@@ -15,7 +15,9 @@ DTS = Algorithm(
     goals=("first", "count"),
     parameters=(
         Switch(
-            "backjump", True, "Jump back from an agent's own dead ends too; off is the paper to the letter."
+            "backjump",
+            True,
+            "With local=fc: jump back from own dead ends too; off is the paper to the letter.",
         ),
         Choice(
             "local", "fc", "The search inside each agent. Counting always uses mac.", choices=("fc", "mac")

@@ -1,7 +1,7 @@
-"""The DTS agent that remembers which contexts have succeeded and failed, so that it solves none twice."""
+"""The DTS agent that remembers which contexts have succeeded and failed, so that it need not solve one again."""
 
 import math
-from collections import OrderedDict
+from collections import OrderedDict, deque
 from collections.abc import Generator, Hashable, Iterator
 from typing import NamedTuple
 
@@ -16,6 +16,9 @@ from dcsptool.runtime.agent import Solution
 
 _LEAST_SLICE = 2**17
 """With no Stop to listen for, a slice can be long enough to make the cost of entering the kernel small."""
+
+_MOST_OPEN = 64
+"""Unanswered contexts to one child whose answers would still be recorded."""
 
 Question = tuple[int | None, tuple[Value, ...]]
 """A child, or None for the agent itself; and the values of that one's separator."""
@@ -63,7 +66,9 @@ class RecordingAgent(ScriptedAgent):
         self._request: Context | Commit | None = Commit({}) if setup.parent is None else None
         self._prepared = False
         self._asked = 0
-        self._open: dict[int, tuple[int, Question]] = {}  # per child, the last context sent and not answered
+        self._open: dict[int, deque[tuple[int, Question]]] = {
+            child: deque(maxlen=_MOST_OPEN) for child in setup.children
+        }
         self._awaited: set[Question] = set()
         self._replies: list[Answer] = []
 
@@ -76,8 +81,7 @@ class RecordingAgent(ScriptedAgent):
             if self._prepared:
                 self._awaited = set()
                 self.perform(self._serve(message))
-        elif sender in self._open and self._open[sender][0] == message.number:
-            _, question = self._open.pop(sender)
+        elif question := self._close(sender, message.number):
             answer = (
                 Answer(int(message.count, 16), {}) if isinstance(message, Good) else Answer(0, message.values)
             )
@@ -86,6 +90,13 @@ class RecordingAgent(ScriptedAgent):
                 self._awaited.remove(question)
                 self._replies.append(answer)
                 self.busy |= not (answer.solutions and self._awaited)
+
+    def _close(self, child: int, number: int) -> Question | None:
+        """The question that a reply answers. Earlier ones were replaced before the child had an answer."""
+        asked, question = self._open[child], None
+        while asked and asked[0][0] <= number:
+            question = asked.popleft()[1]
+        return question
 
     def work(self, budget: int) -> None:
         super().work(max(budget, _LEAST_SLICE))
@@ -139,7 +150,7 @@ class RecordingAgent(ScriptedAgent):
         while wanted is None or total < wanted:
             before = search.solutions
             more = 1 if not weight else UNLIMITED if wanted is None else -((total - wanted) // weight)
-            state = yield from self.drive(search, before + more)
+            state = self.advance(search, before + more)
             total += weight * (search.solutions - before - (state == FOUND))
             if state == FOUND:
                 own = search.solution()
@@ -154,6 +165,8 @@ class RecordingAgent(ScriptedAgent):
                 self.counted = total
             if state == EXHAUSTED:
                 break
+            if self.budget <= 0:
+                yield
         return Answer(total, witness if total else search.explanation())
 
     def _consult_children(self, known: Solution) -> Generator[None, None, Answer]:
@@ -177,9 +190,9 @@ class RecordingAgent(ScriptedAgent):
     def _ask(self, child: int, values: tuple[Value, ...]) -> None:
         question = child, values
         self._awaited.add(question)
-        if child not in self._open or self._open[child][1] != question:
+        if not self._open[child] or self._open[child][-1][1] != question:
             self._asked += 1
-            self._open[child] = self._asked, question
+            self._open[child].append((self._asked, question))
             self.send(
                 child, Context(self._asked, dict(zip(self._setup.children[child], values, strict=True)))
             )

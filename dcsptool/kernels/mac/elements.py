@@ -30,7 +30,9 @@ def with_element_tables(subproblem: Subproblem) -> Subproblem:
 def _as_table(rule: Condition, domains: list[Finite]) -> Table | None:
     assert isinstance(rule, Predicate)
     match parse(rule.formula):
-        case Operation("==", (Operation("at", (Argument() as index, *items)), result)):
+        case Operation("==", (Operation("at", (Argument() as index, *items)), result)) | Operation(
+            "==", (result, Operation("at", (Argument() as index, *items)))
+        ):
             pass
         case _:
             return None

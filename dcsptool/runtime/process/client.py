@@ -12,13 +12,12 @@ from pathlib import Path
 from time import monotonic
 
 import psutil
-from msgspec import msgpack
 
 from dcsptool.errors import InputError
+from dcsptool.runtime.job import Job
 from dcsptool.runtime.meters import MEGABYTE, Metrics
-from dcsptool.runtime.process.control import Cancel, Done, Job, Line, Notice, Progress, Published, Started
+from dcsptool.runtime.process.control import Cancel, Done, Line, Notice, Progress, Published, Started
 from dcsptool.runtime.run import Ending, Limits, Observer, Outcome, Team
-from dcsptool.runtime.sources import ClassName
 
 MAX_PROCESSES = 256
 
@@ -81,15 +80,7 @@ def run_processes(team: Team, limits: Limits, observer: Observer) -> Outcome:
     check_size(len(team.names))
     launched = monotonic()
     supervisor = _borrow()
-    job = Job(
-        search_path=[os.fspath(folder) for folder in sys.path if folder],
-        classes=[ClassName.of(team.class_of(number)) for number in (0, 1)],
-        names=list(team.names),
-        setups=[msgpack.encode(setup) for setup in team.setups],
-        needs=list(team.needs),
-        limits=limits,
-        tracing=observer.tracing,
-    )
+    job = Job.of(team, limits, observer.tracing)
     outcome = None
     try:
         with suppress(ConnectionError):

@@ -6,25 +6,14 @@ from typing import Any
 
 from msgspec import Struct, msgpack
 
+from dcsptool.runtime.job import Job
 from dcsptool.runtime.meters import Reading
-from dcsptool.runtime.run import Ending, Limits, Outcome
-from dcsptool.runtime.sources import ClassName
+from dcsptool.runtime.run import Ending, Outcome
 from dcsptool.runtime.tracing import Log
 
 
 class _Control(Struct, array_like=True, tag=True):
     pass
-
-
-class Job(_Control):
-    search_path: list[str]
-    classes: list[ClassName]
-    """Of the first agent, and of the others."""
-    names: list[str]
-    setups: list[bytes]
-    needs: list[str]
-    limits: Limits
-    tracing: bool
 
 
 class Cancel(_Control):

@@ -13,8 +13,9 @@ from typing import NoReturn
 import psutil
 
 from dcsptool.runtime.agent import Agent
+from dcsptool.runtime.job import Job
 from dcsptool.runtime.meters import MEGABYTE
-from dcsptool.runtime.process.control import Board, Job, Line
+from dcsptool.runtime.process.control import Board, Line
 from dcsptool.runtime.process.host import Host
 from dcsptool.runtime.process.mailbox import Mailbox, wake
 

@@ -1,25 +1,21 @@
 """The life of one agent's process."""
 
-import operator
 import os
 import resource
 import signal
 import sys
 from collections.abc import Callable
-from functools import reduce
 from time import monotonic, monotonic_ns, process_time
 
 from msgspec import msgpack
 
 from dcsptool.runtime.agent import Agent, Message
+from dcsptool.runtime.job import MIN_SLICE, Job, decoder_for
 from dcsptool.runtime.meters import Reading, traffic_of
-from dcsptool.runtime.process.control import Board, Ended, Job, Line, Published, Ready, Report, Stuck
+from dcsptool.runtime.process.control import Board, Ended, Line, Published, Ready, Report, Stuck
 from dcsptool.runtime.process.mailbox import Mailbox
 from dcsptool.runtime.run import MAX_SLICE, Ending, StuckError, crash, raise_stuck, slice_budget, stuck
 from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
-
-MIN_SLICE = 4096
-"""About as long as a message takes to cross a pipe: listening more often would gain nothing."""
 
 
 class Host:
@@ -35,14 +31,13 @@ class Host:
         self._board.inherited_rss[self._number] = _peak_rss()
         signal.signal(signal.SIGALRM, raise_stuck)
         try:
-            setup: object = msgpack.decode(self._job.setups[self._number], type=agent_class.setup_type)
-            self._agent = agent_class(setup)
+            self._agent = self._job.make_agent(agent_class, self._number)
             self._traffic = {kind: [0, 0] for kind in agent_class.messages}
-            decoder = msgpack.Decoder(reduce(operator.or_, agent_class.messages or (Message,)))
+            decode = decoder_for(agent_class)
             self._line.send(Ready())
             os.read(gate, 1)
             if not self._board.halted[0]:
-                self._serve(decoder.decode)
+                self._serve(decode)
         except StuckError as error:
             self._line.send(Stuck(stuck(self._job.names[self._number], error)))
         except (Exception, SystemExit) as error:

@@ -4,11 +4,11 @@ import selectors
 from collections.abc import Callable
 from time import monotonic
 
+from dcsptool.runtime.job import Job
 from dcsptool.runtime.meters import Reading, add_up
 from dcsptool.runtime.process.control import (
     Cancel,
     Ended,
-    Job,
     Line,
     Progress,
     Published,

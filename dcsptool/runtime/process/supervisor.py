@@ -14,8 +14,9 @@ from typing import NoReturn
 
 import psutil
 
+from dcsptool.runtime.job import Job
 from dcsptool.runtime.meters import Metrics
-from dcsptool.runtime.process.control import Done, Job, Line, Notice
+from dcsptool.runtime.process.control import Done, Line, Notice
 from dcsptool.runtime.process.crew import Crew
 from dcsptool.runtime.process.supervision import Supervision
 from dcsptool.runtime.run import Ending, Outcome
@@ -46,15 +47,13 @@ def serve(client: Line, lifeline: int) -> None:
 
 
 def _run(job: Job, client: Line, lifeline: int) -> Outcome:
-    sys.path += [folder for folder in job.search_path if folder not in sys.path]
     logger, relay = logging.getLogger("dcsptool"), _Relay(client)
     logger.setLevel(logging.INFO)
     logger.addHandler(relay)
     try:
         # Importing numba makes objects that all live on; looking for garbage among them only costs time.
         gc.disable()
-        classes = [each.load() for each in job.classes]
-        classes[1].prepare(job.needs)
+        classes = job.load()
     finally:
         gc.freeze()  # else each host's first collection would copy every inherited page
         gc.enable()

@@ -1,0 +1,53 @@
+"""A run as it travels to another process."""
+
+import operator
+import os
+import sys
+from collections.abc import Callable
+from functools import reduce
+
+from msgspec import Struct, msgpack
+
+from dcsptool.runtime.agent import Agent, Message
+from dcsptool.runtime.run import Limits, Team
+from dcsptool.runtime.sources import ClassName
+
+MIN_SLICE = 4096
+"""About as long as a message takes to reach another process: listening more often would gain nothing."""
+
+
+class Job(Struct, array_like=True, tag=True):
+    search_path: list[str]
+    classes: list[ClassName]
+    """Of the first agent, and of the others."""
+    names: list[str]
+    setups: list[bytes]
+    needs: list[str]
+    limits: Limits
+    tracing: bool
+
+    @classmethod
+    def of(cls, team: Team, limits: Limits, tracing: bool) -> "Job":
+        return cls(
+            search_path=[os.fspath(folder) for folder in sys.path if folder],
+            classes=[ClassName.of(team.class_of(number)) for number in (0, 1)],
+            names=list(team.names),
+            setups=[msgpack.encode(setup) for setup in team.setups],
+            needs=list(team.needs),
+            limits=limits,
+            tracing=tracing,
+        )
+
+    def load(self) -> list[type[Agent]]:
+        """The classes, with all that their agents will share."""
+        sys.path += [folder for folder in self.search_path if folder not in sys.path]
+        classes = [each.load() for each in self.classes]
+        classes[1].prepare(self.needs)
+        return classes
+
+    def make_agent(self, agent_class: type[Agent], number: int) -> Agent:
+        return agent_class(msgpack.decode(self.setups[number], type=agent_class.setup_type))
+
+
+def decoder_for(agent_class: type[Agent]) -> Callable[[bytes], Message]:
+    return msgpack.Decoder(reduce(operator.or_, agent_class.messages or (Message,))).decode

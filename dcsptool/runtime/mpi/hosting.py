@@ -1,0 +1,225 @@
+"""The agents of one rank in one run."""
+
+import signal
+import threading
+import traceback
+from collections import deque
+from dataclasses import dataclass
+from time import monotonic, process_time
+
+import psutil
+from msgspec import msgpack
+
+from dcsptool.files import collector_paused
+from dcsptool.runtime.agent import Agent, Message
+from dcsptool.runtime.job import MIN_SLICE, Job, decoder_for
+from dcsptool.runtime.meters import MEGABYTE, Reading, traffic_of
+from dcsptool.runtime.mpi.post import (
+    LEADER,
+    Ended,
+    Go,
+    Halt,
+    Letter,
+    Letters,
+    Parcel,
+    Poll,
+    Post,
+    Published,
+    Pulse,
+    Ready,
+    Report,
+)
+from dcsptool.runtime.run import MAX_SLICE, SETUP_ALLOWANCE_S, Ending, StuckError, crash, slice_budget, stuck
+from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
+
+_TURN_S = 0.0005
+"""How long a rank serves its own agents before it looks at the network."""
+_PATIENCE_S = 1.0
+
+
+def rank_of(agent: int, ranks: int) -> int:
+    """The leader comes last, since it has the most else to do."""
+    return (agent + 1) % ranks
+
+
+@dataclass(slots=True)
+class _Seat:
+    number: int
+    agent: Agent
+    checks: int = 0
+    nccc: int = 0
+    seconds: float = 0.0
+    worked: int = 0
+
+
+class Hosting:
+    """Making one loads the kernels and the agents, and tells the leader when that is done."""
+
+    def __init__(self, post: Post, run: int, job: Job) -> None:
+        self._post, self._run, self._job = post, run, job
+        self._seats: dict[int, _Seat] = {}
+        self._letters: deque[Letter] = deque()
+        self._busy: dict[int, _Seat] = {}  # in the order of their turns
+        self._outgoing: dict[int, list[Letter]] = {}
+        self._traffic: dict[type[Message], list[int]] = {}
+        self._recorder = Recorder(max(100, MAX_STEPS // post.size)) if job.tracing else None
+        self._sent = self._received = 0
+        self._started = self._over = False
+        self._inside: int | None = None  # the agent whose code is running
+        self._last_step, self._cpu_s, self._megabytes = monotonic(), 0.0, 0.0
+        self._alarm = job.limits.timeout is not None and threading.current_thread() is threading.main_thread()
+        self._previous_handler = signal.signal(signal.SIGALRM, self._interrupt) if self._alarm else None
+        try:
+            self._make_agents()
+        except (Exception, SystemExit, StuckError) as error:
+            self._fail(error)
+        post.send(LEADER, Ready(run))
+
+    def take(self, parcel: Parcel) -> None:
+        if isinstance(parcel, Go | Letters) and not self._started:  # another rank's letters can come first
+            self._started = True
+            self._set_alarm(0)
+            self._letters += [(number, START, 0, 0.0, b"") for number in self._seats]
+        if isinstance(parcel, Letters):
+            self._received += len(parcel.letters)
+            self._letters += parcel.letters
+        elif isinstance(parcel, Poll):
+            idle_s = None if self._letters or self._busy or self._over else monotonic() - self._last_step
+            nccc = max((seat.nccc for seat in self._seats.values()), default=0)
+            self._post.send(
+                LEADER, Pulse(self._run, self._sent, self._received, idle_s, nccc, self._memory())
+            )
+        elif isinstance(parcel, Halt):
+            self.close()
+            readings = {
+                at: Reading.of(seat.agent, seat.nccc, seat.seconds) for at, seat in self._seats.items()
+            }
+            log = self._recorder.log if self._recorder else None
+            self._post.send(
+                LEADER,
+                Report(self._run, readings, traffic_of(self._traffic), self._cpu_s, self._memory(), log),
+            )
+            self._seats, self._busy = {}, {}
+
+    def close(self) -> None:
+        self._over = True
+        if self._alarm:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, self._previous_handler)
+
+    def take_turn(self) -> bool:
+        """Deliver letters, or else let the busy agents work, for a moment. False if there was nothing to do."""
+        if self._over or self._post.congested or not (self._letters or self._busy):
+            return False
+        began, until = process_time(), monotonic() + _TURN_S
+        try:
+            while not self._over and (self._letters or self._busy):
+                self._step()
+                self._last_step = monotonic()
+                if self._last_step > until or (self._outgoing and not self._letters):
+                    break
+        except (Exception, SystemExit, StuckError) as error:
+            self._fail(error)
+        for rank, letters in self._outgoing.items():
+            self._sent += len(letters)
+            self._post.send(rank, Letters(self._run, letters))
+        self._outgoing.clear()
+        self._cpu_s += process_time() - began
+        return True
+
+    def _make_agents(self) -> None:
+        job, post = self._job, self._post
+        numbers = [number for number in range(len(job.names)) if rank_of(number, post.size) == post.rank]
+        if not numbers:
+            return
+        with collector_paused():
+            classes = job.load()
+            self._decode = decoder_for(classes[1])
+            self._traffic = {kind: [0, 0] for kind in classes[1].messages}
+            self._set_alarm(SETUP_ALLOWANCE_S)
+            for number in numbers:
+                self._inside = number
+                self._seats[number] = _Seat(number, job.make_agent(classes[number > 0], number))
+        self._inside = None
+
+    def _step(self) -> None:
+        most_nccc = self._job.limits.most_nccc
+        if self._letters:
+            number, sender, nccc, seconds, payload = self._letters.popleft()
+            seat = self._seats[number]
+            seat.nccc, seat.seconds, seat.worked = max(seat.nccc, nccc), max(seat.seconds, seconds), 0
+        else:
+            seat, sender = self._busy.pop(next(iter(self._busy))), WORK
+        agent, self._inside, before = seat.agent, seat.number, process_time()
+        if sender == START:
+            agent.start()
+        elif sender == WORK:
+            budget = slice_budget(seat.worked, MIN_SLICE if self._traffic else MAX_SLICE)
+            seat.worked += budget
+            agent.work(min(budget, most_nccc + 1 - seat.nccc))
+        else:
+            agent.receive(sender, self._decode(payload))
+        spent, seat.checks = agent.checks - seat.checks, agent.checks
+        seat.nccc, seat.seconds = seat.nccc + spent, seat.seconds + process_time() - before
+        if self._recorder:
+            self._recorder.record(seat.number, sender, spent, seat.nccc, seat.seconds, agent.outbox)
+        self._dispatch(seat)
+        self._inside = None
+        if agent.busy:
+            self._busy.setdefault(seat.number, seat)
+        else:
+            self._busy.pop(seat.number, None)
+        if agent.published:
+            self._post.send(LEADER, Published(self._run, agent.published))
+            agent.published = []
+        if seat.nccc > most_nccc:
+            self._end(self._job.limits.out_of_checks())
+        elif agent.verdict:
+            self._end(Ending(agent.verdict, agent=seat.number))
+
+    def _dispatch(self, seat: _Seat) -> None:
+        for receiver, message in seat.agent.outbox:
+            receiver = range(len(self._job.names))[receiver]  # a wrong address is the sender's fault
+            payload, sent = msgpack.encode(message), self._traffic[type(message)]
+            sent[0], sent[1] = sent[0] + 1, sent[1] + len(payload)
+            letter, rank = (
+                (receiver, seat.number, seat.nccc, seat.seconds, payload),
+                rank_of(receiver, self._post.size),
+            )
+            (self._letters if rank == self._post.rank else self._outgoing.setdefault(rank, [])).append(letter)
+        seat.agent.outbox.clear()
+
+    def _end(self, ending: Ending) -> None:
+        self._over = True
+        self._post.send(LEADER, Ended(self._run, ending))
+
+    def _fail(self, error: BaseException) -> None:
+        number, self._inside = self._inside, None
+        if number is None:
+            trace = "".join(traceback.format_exception(error)).rstrip()
+            self._end(Ending("error", f"rank {self._post.rank} failed:\n{trace}"))
+        elif isinstance(error, StuckError):
+            self._end(
+                Ending(
+                    "timeout",
+                    f"{self._job.limits.out_of_time().reason}; {stuck(self._job.names[number], error)}",
+                )
+            )
+        else:
+            self._end(crash(self._job.names[number], error))
+
+    def _set_alarm(self, allowance_s: float) -> None:
+        """Limits are tested between steps, so only a signal can end a step that never returns."""
+        if self._alarm:
+            delay = min((self._job.limits.timeout or 0) + allowance_s + _PATIENCE_S, 1e8)
+            signal.setitimer(signal.ITIMER_REAL, delay, _PATIENCE_S)
+
+    def _interrupt(self, *_: object) -> None:
+        if self._inside is not None:
+            raise StuckError
+
+    def _memory(self) -> float:
+        """A rank without agents is no part of the run."""
+        if self._seats:
+            self._megabytes = max(self._megabytes, psutil.Process().memory_info().rss / MEGABYTE)
+        return self._megabytes
