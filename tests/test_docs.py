@@ -40,7 +40,7 @@ def shell(command, folder):
 def steady(output, command):
     output = re.sub(r"[≥≤]?[\d.,]+ (?:ms|s|MB)\b", "#", output)
     if re.search(r"dcsptool (solve|bench quick)", command) and "--runtime sim" not in command:
-        output = re.sub(r"[≥≤]?\d[\d.,e-]*", "#", output)
+        output = re.sub(r"[≥≤]?\d[\d.,e-]*M?×?|\?", "#", output).replace("*", "")
     return re.sub("─+", "─", output).split()
 
 

@@ -95,7 +95,7 @@ def command(
         typer.Option(
             metavar="N",
             help="Divide the problem among N agents with METIS.",
-            show_default="the file's agents, else its communities",
+            show_default="the file's agents, else what suits the algorithm",
             rich_help_panel=_RUNTIME,
         ),
     ] = None,
