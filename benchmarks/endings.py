@@ -43,6 +43,9 @@ def _seconds_to_end(path: Path, cause: str) -> float:
 
 
 def findings() -> Iterator[Finding]:
+    signal.signal(
+        signal.SIGINT, signal.default_int_handler
+    )  # a background job ignores it, and so would its children
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "pigeons.json")
         pigeons = dcsptool.generate("coloring", nodes=20 * AGENTS, density=1, colors=19, clusters=AGENTS)

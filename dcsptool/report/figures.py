@@ -43,6 +43,15 @@ def _title(metric: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
+def _independent_of(x: str, samples: Sequence[Sample]) -> set[str]:
+    """The parameters that need panels of their own. One that only moves with `x` does not."""
+    seen: dict[tuple[str, object], set[object]] = {}
+    for sample in samples:
+        for key, value in sample.group.varied.items():
+            seen.setdefault((key, sample.group.varied[x]), set()).add(value)
+    return {key for (key, _), values in seen.items() if len(values) > 1}
+
+
 class _Drawer:
     def __init__(self, samples: Sequence[Sample], metric: str) -> None:
         self._samples, self._metric = samples, metric
@@ -118,9 +127,10 @@ class _Drawer:
         from matplotlib.transforms import ScaledTranslation
 
         panels: dict[str, dict[str, list[Sample]]] = {}
+        apart = _independent_of(x, samples)
         for sample in sorted(samples, key=lambda each: float(each.group.varied[x])):
             title = ", ".join(
-                f"{key} = {spelled(value)}" for key, value in sample.group.varied.items() if key != x
+                f"{key} = {spelled(value)}" for key, value in sample.group.varied.items() if key in apart
             )
             panels.setdefault(title, {}).setdefault(sample.algorithm, []).append(sample)
         figure, axes = self._grid(min(len(panels), _MOST_PANELS), sharey=True)
@@ -142,6 +152,9 @@ class _Drawer:
             axis.set(title=plain(title, 60), xlabel=plain(x))
             if axis.get_subplotspec().is_first_col():
                 axis.set_ylabel(y_title)
+        low, high = min(axis.dataLim.y0 for axis in axes), max(axis.dataLim.y1 for axis in axes)
+        if axes[0].get_yscale() == "log" and high < 2 * low:  # a flat line gives the axis no range
+            axes[0].set_ylim(low / 2, high * 2)
         present = {sample.algorithm for sample in samples}
         self._legend(figure, [name for name in self._looks if name in present])
         return figure, f" The first {_MOST_PANELS} of {len(panels)} panels." * (len(panels) > _MOST_PANELS)

@@ -24,6 +24,7 @@ from dcsptool.structure.sampling import Entry, by_first_use
 WINDOW = 4
 """Batches that may wait for an agent."""
 _BATCH_BYTES, _REPAIR_BATCH_BYTES = 2**16, 2**11
+_LONGEST_SLICE = 2**17
 _UNKNOWN = Finite((0,))
 
 
@@ -82,7 +83,8 @@ class BlockAgent(KernelAgent):
         self._review()
 
     def work(self, budget: int) -> None:
-        self.budget = budget
+        # Each credit would cut the next slice short. That makes small batches, and so more credits.
+        self.budget = max(budget, min(self.checks >> 6, _LONGEST_SLICE))
         while self.busy and self.budget > 0 and not self.published and not self.outbox:
             if self._loaded:
                 self._search()
