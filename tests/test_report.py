@@ -52,6 +52,11 @@ def test_a_median_is_exact_only_if_the_cut_off_runs_cannot_move_it():
     assert [each.show_ratio() for each in ratios] == ["≥25.0×", "≤0.0400×", "?", "1.00×"]
 
 
+def test_a_run_refused_before_it_began_shows_no_figure():
+    assert [cut(0).show(str), cut(3).show(str), done(0).show(str)] == ["?", "≥3", "0"]
+    assert done(700).over(cut(0), 1).show_ratio() == cut(0).over(done(700), 1).show_ratio() == "?"
+
+
 @pytest.mark.parametrize("size", [40, 41, 400])
 def test_the_interval_is_that_of_a_plain_bootstrap(size):
     chance = np.random.default_rng(size)

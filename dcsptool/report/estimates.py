@@ -31,12 +31,13 @@ class Estimate(NamedTuple):
 
     def show(self, formatter: Callable[[float], str]) -> str:
         """A cost is at least what was spent. Where it is also bounded above, the tables leave that to the CSV."""
-        return ("" if self.exact else "≥") + formatter(self.low)
+        if self.exact:
+            return formatter(self.low)
+        return f"≥{formatter(self.low)}" if self.low else UNKNOWN_TEXT
 
     def show_ratio(self) -> str:
+        """A bound is given only if it tells which side is ahead."""
         low, high = (three_digits(each) if 0.001 <= each < 1e6 else f"{each:.0e}" for each in self)
-        if self.low == 0:
-            return UNKNOWN_TEXT if math.isinf(self.high) else f"≤{high}×"
         if self.exact or low == high:
             return f"{low}×"
         return f"≥{low}×" if self.low >= 1 else f"≤{high}×" if self.high <= 1 else UNKNOWN_TEXT
