@@ -59,7 +59,8 @@ class Positive(Parameter):
     def parse(self, given: object) -> float:
         number = _number(given)
         if number is None or not 0 < number < 1e300:
-            raise InputError(f"{self.label} must be a number above 0, not {shown(given)}")
+            bound = "below 1e300" if number and number > 0 else "above 0"
+            raise InputError(f"{self.label} must be a number {bound}, not {shown(given)}")
         return float(number)
 
 

@@ -1,12 +1,13 @@
 """Problem + algorithm + runtime -> checked Result."""
 
 import logging
+import math
 from collections.abc import Callable
 from time import perf_counter
 
 from dcsptool.algorithms import ALGORITHMS, Configured, configure
 from dcsptool.algorithms.base import Algorithm, EarlyEndError, Goal, Task
-from dcsptool.errors import InputError
+from dcsptool.errors import InputError, shown
 from dcsptool.judging import Listener, Posed, judge_for
 from dcsptool.model.problem import Problem
 from dcsptool.result import Result
@@ -20,6 +21,8 @@ from dcsptool.settings import Settings, make_settings
 from dcsptool.structure import encodings
 from dcsptool.structure.partitioning import Partition, by_variable, check_agent_count, partition
 
+_GREATEST_COUNT = 10**4000
+"""Python neither prints nor reads much longer integers."""
 _GOAL_WORDS = {
     "first": "find a solution",
     "all": "list all solutions",
@@ -79,26 +82,38 @@ def solve(
 
 
 def pose(problem: Problem, settings: Settings) -> Posed:
+    if not isinstance(problem, Problem):
+        raise InputError(f"{shown(problem)} is no Problem; load(), generate() and from_dict() make one")
     if settings.encode is None:
         return Posed(problem, problem, None)
     encoded = encodings.encode(problem, settings.encode)
     return Posed(problem, encoded.problem, encoded.decode)
 
 
-def check_goal(configured: Configured, goal: Goal | None) -> None:
+def goal_of(posed: Posed, configured: Configured, settings: Settings) -> Goal:
+    by_default = posed.original.has_costs and "optimize" in configured.algorithm.goals
+    return settings.goal or ("optimize" if by_default else "first")
+
+
+def _able(goal: Goal | None, problem: Problem | None) -> str:
+    able = (each for each in ALGORITHMS.values() if goal is None or goal in each.goals)
+    return ", ".join(each.name for each in able if problem is None or not each.objection(problem))
+
+
+def check_goal(configured: Configured, goal: Goal | None, problem: Problem | None = None) -> None:
     algorithm = configured.algorithm
     if goal is not None and goal not in algorithm.goals:
-        able = [other.name for other in ALGORITHMS.values() if goal in other.goals]
-        raise InputError(f"{algorithm.name} cannot {_GOAL_WORDS[goal]}; these can: {', '.join(able)}")
+        cure = f"these can: {able}" if (able := _able(goal, problem)) else "none here can, on this problem"
+        raise InputError(f"{algorithm.name} cannot {_GOAL_WORDS[goal]}; {cure}")
 
 
 def check_request(problem: Problem, configured: Configured, settings: Settings) -> None:
     """Raise whatever InputError a run would, without running."""
     algorithm = configured.algorithm
-    check_goal(configured, settings.goal)
+    check_goal(configured, settings.goal, problem)
     if objection := algorithm.objection(problem):
-        able = [other.name for other in ALGORITHMS.values() if not other.objection(problem)]
-        cure = f"these take it: {', '.join(able)}" if able else "no algorithm here takes it"
+        able = _able(settings.goal, problem)
+        cure = f"these take it: {able}" if able else "no algorithm here takes it"
         raise InputError(f"{algorithm.name} {objection}; {cure}")
     agents = settings.agents or 1 if algorithm.division == "own" else 1
     if algorithm.division in ("communities", "variables"):
@@ -139,9 +154,7 @@ def run(
 ) -> Result:
     began, algorithm, problem = perf_counter(), configured.algorithm, posed.problem
     check_request(problem, configured, settings)
-    goal = settings.goal or (
-        "optimize" if posed.original.has_costs and "optimize" in algorithm.goals else "first"
-    )
+    goal = goal_of(posed, configured, settings)
     divided = _divide(problem, algorithm, settings)
     task = Task(
         problem,
@@ -163,6 +176,7 @@ def run(
         names, planning = list(team.names), perf_counter() - began
         outcome = _launch(team, settings, Observer(judge.accept, progress, trace))
         outcome.metrics.startup_s += planning
+        outcome.counted = hex(int(outcome.counted, 16) * team.multiplier)
         judge.accept([outcome.resting] if outcome.resting else [])
 
     if not algorithm.counts_checks:
@@ -183,6 +197,9 @@ def run(
     )
     if ending.status != "error":
         judge.fill(result, outcome)
+    if result.count and result.count > _GREATEST_COUNT:
+        result.reason = f"the count is about 10^{math.log10(result.count):.3f}; a result holds up to 10^4000"
+        result.count, result.complete = _GREATEST_COUNT, False
     if result.cost is not None and goal != "optimize":
         logging.getLogger("dcsptool").warning(
             "%s satisfies the hard constraints only; the cost is not %simised",

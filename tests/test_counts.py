@@ -104,3 +104,26 @@ def test_the_limit_on_checks_is_exact(runtime):
 def test_a_limit_on_solutions_marks_the_count_as_incomplete():
     result = dcsptool.solve(dcsptool.generate("queens"), "mac", goal="all", limit=5, runtime="sim")
     assert (result.status, len(result.solutions), result.complete) == ("sat", 5, False)
+
+
+def mostly_free(variables):
+    names = {f"x{number}": "1..10" for number in range(variables)}
+    return dcsptool.from_dict({"variables": names, "constraints": ["x0 != x1"]})
+
+
+@pytest.mark.parametrize("algorithm", ["mac", "dts"])
+def test_unconstrained_variables_multiply_the_count(algorithm):
+    result = dcsptool.solve(mostly_free(60), algorithm, goal="count", runtime="sim", max_checks=10**4)
+    assert (result.count, result.complete) == (9 * 10**59, True)
+
+
+@pytest.mark.parametrize("runtime", ["sim", "process"])
+def test_a_limit_on_checks_ends_a_search_that_makes_none(runtime):
+    result = dcsptool.solve(mostly_free(60), "fc", goal="count", runtime=runtime, max_checks=1000, timeout=60)
+    assert (result.status, "more values than it made checks" in result.reason) == ("timeout", True)
+
+
+def test_a_count_too_long_to_print_becomes_a_bound(cli):
+    dcsptool.save(mostly_free(5000), "p.json")
+    (result,) = cli("solve p.json --count --json --runtime sim").objects
+    assert (result["count"], result["complete"], "10^4999.954" in result["reason"]) == (10**4000, False, True)

@@ -77,7 +77,21 @@ def test_verify_names_the_fault(cli, write, result, status, message):
     assert message in ran.out + ran.err
 
 
-@pytest.mark.parametrize("options", ["--algo fc", "--all", "--all --json", "--json --compare"])
+@pytest.mark.parametrize(
+    "options", ["--algo fc", "--all", "--all --json", "--json --compare", "--all --algo fc-cpr"]
+)
 def test_verify_takes_our_own_output(cli, options):
     cli("gen queens 6 -o q.json")
     assert cli("verify q.json", cli(f"solve q.json --runtime sim {options}").out).status == 0
+
+
+def test_verify_checks_every_solution_of_a_box(cli, write):
+    problem = write("variables: {a: 1..3, b: 1..3}\nconstraints: [a < b]")
+    for wrong in (
+        "a={1,2} b={2,3}",
+        '{"status": "sat", "solution": {"a": 1, "b": 2}, "boxes": [{"a": [1, 2], "b": [2, 3]}]}',
+    ):
+        ran = cli(["verify", problem], wrong)
+        assert (ran.status, ran.out.splitlines()[-1]) == (1, "3 of 4 solutions are valid")
+    counted = cli(["solve", problem, "--count", "--runtime", "sim"]).out
+    assert "holds no solution" in cli(["verify", problem], counted).err

@@ -130,3 +130,36 @@ def test_a_bad_plugin_gets_one_message(cli, code, spelled, message):
     Path("m.py").write_text(code)
     ran = cli(f"algos {spelled}")
     assert (ran.status, message in ran.err) == (2, True)
+
+
+def slip(line):
+    Path("m.py").write_text(f"from dcsptool.plugin import *\nclass A(Agent):\n    {line}\n")
+
+
+@pytest.mark.parametrize("line", ["parameters = (Whole('n', 1, ''))", "goals = ('first')", "goals = 1"])
+def test_a_slip_in_a_declaration_gets_one_message(cli, line):
+    slip(line)
+    ran = cli("algos m.py:A")
+    assert (ran.status, "must be a tuple" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize("runtime", ["sim", "process"])
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("self.conclude('UNSAT')", "did you mean 'unsat'"),
+        ("self.tallies['a'] = 0.5; self.conclude('unsat')", "A.tallies must be"),
+        ("self.assignment = [1]", "A.assignment must be"),
+    ],
+)
+def test_a_slip_in_a_run_is_an_error_that_names_it(cli, runtime, line, words):
+    slip(f"def start(self): {line}")
+    (result,) = cli(f"solve --algo m.py:A --runtime {runtime} --json", cli("gen queens 3").out).objects
+    assert (result["status"], words in result["reason"]) == ("error", True)
+
+
+def test_the_library_names_arguments_of_the_wrong_kind():
+    with pytest.raises(dcsptool.InputError, match="load"):
+        dcsptool.solve("p.yaml")
+    with pytest.raises(dcsptool.InputError, match="in text"):
+        dcsptool.solve(dcsptool.generate("queens"), plugins.PluginAgent)

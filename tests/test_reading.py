@@ -220,6 +220,27 @@ def edited(name, old, new):
         (edited("example.xcsp2.xml", '"clash"/>', '"clahs"/>'), 22, "did you mean 'clash'"),
         (edited("example.xcsp2.xml", "1 3|", "1 3 3|"), 22, "has 3 values"),
         (edited("example.xcsp2.xml", "allDifferent", "cumulative"), 24, "global:cumulative"),
+        (edited("example.xcsp2.xml", "</domains>", "</domains><constraint/>"), 6, "belongs inside"),
+        (
+            edited("example.xcsp2.xml", "</domains>", '<domain name="slots">1</domain></domains>'),
+            6,
+            "defined twice",
+        ),
+        (edited("example.xcsp2.xml", "agent=", "agnet="), 8, "did you mean 'agent'"),
+        (edited("example.xcsp2.xml", 'name="shifts"', 'maximize="most"'), 3, "maximize must be"),
+        (edited("example.frodo.xml", "defaultCost", "defautCost"), 15, "did you mean 'defaultCost'"),
+        (xcsp3("<group><intension>ne(%0,%1)</intension><args>x[]</args></group>"), 2, "takes 2 argument"),
+        (xcsp3("<allDifferent>x[2..0]</allDifferent>"), 2, "runs backwards"),
+        (
+            xcsp3(
+                "",
+                '<array id="x" size="[2]"><domain for="x[0]">1</domain><domain for="x[]">2</domain></array>',
+            ),
+            1,
+            "two domains",
+        ),
+        ('{"variables": {"x": {"values": ["}"]},\n"y": {"values": [1]},\n"x": [2]}}', 3, "repeated"),
+        ("variables: {x: 1..2}\n---\nvariables: {y: 1..2}\n", 3, "second YAML document"),
         (edited("example.frodo.xml", "-infinity", "infinity"), 15, "infinitely good"),
         (edited("example.pydcop.yaml", "10000 if", "return 10000 if"), 19, "'return' is a statement"),
         (
@@ -236,6 +257,31 @@ def test_errors(write, text, line, message):
     with pytest.raises(dcsptool.InputError, match=message) as raised:
         load(write(text))
     assert (raised.value.source, raised.value.line) == (str(write(text)), line)
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("variables: {x: [true, false]}\nconstraints: [x == True]", "never equals a number"),
+        (
+            "variables: {x: [a, b], y: 0..1}\nconstraints: ['y == 1 or x not in (1, 2)']",
+            "x takes only symbols",
+        ),
+        ("variables: {x: [1 2 3]}\nconstraints: []", "is one symbol"),
+        ("variables: {x: [1-3]}\nconstraints: []", "is one symbol"),
+        ("variables: {x: [a, 1], y: [-3], z: [a]}\nconstraints: [x == 1, z == 'a']", None),
+        (
+            edited("example.xcsp2.xml", 'name="shifts"', 'type="WCSP"').replace(
+                "nbConstraints", "maximalCost"
+            ),
+            "single tuples",
+        ),
+    ],
+    ids=range(6),
+)
+def test_what_is_allowed_but_seldom_meant_gets_a_warning(write, caplog, text, warning):
+    load(write(text))
+    assert warning in caplog.text if warning else not caplog.text
 
 
 def test_a_long_clause_stays_a_formula(write):

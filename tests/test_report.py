@@ -175,3 +175,36 @@ def test_pictures(cli, command, constraints):
     problem = f"variables: {{$a^$: 1..3, b: 1..3, c: 1..3, 漢: 1..3, alone: [1]}}\nconstraints: {constraints}"
     assert cli(f"{command} --plot p.svg", problem).status == 0
     assert "<svg" in Path("p.svg").read_text()
+
+
+def second_row(cli, suite, options=""):
+    Path("s.yaml").write_text(f"runtime: sim\n{suite}")
+    assert cli("bench s.yaml -o out").status == 0
+    return list(csv.DictReader(cli(f"report out --summary-csv - {options}").out.splitlines()))[1]
+
+
+@pytest.mark.parametrize(
+    ("suite", "options", "games"),
+    [
+        ("instances: [{generator: queens}]\nalgorithms: [fc, bt]", "", 1),
+        ("instances: [{generator: queens}]\nalgorithms: [fc, hc]", "", 5),
+        ("instances: [{generator: queens, parameters: {n: [6, 8]}, pool: [n]}]\nalgorithms: [fc, hc]", "", 2),
+        ("instances: [{generator: clustered}]\nalgorithms: [fc, mac]\ndelay: [0, 0..50]", "--by n", 5),
+    ],
+    ids=["idle seeds", "seeds of one instance", "seeds of two instances", "pooled settings"],
+)
+def test_the_sign_test_counts_no_evidence_twice(cli, suite, options, games):
+    row = second_row(cli, f"{suite}\nseeds: 5", options)
+    assert int(row["wins"]) + int(row["losses"]) == games
+
+
+def test_costs_and_an_algorithms_own_figures_are_reported(cli):
+    Path("p.yaml").write_text("variables: {a: 1..2, b: 1..2}\nconstraints: [{cost: a + b + 5}]")
+    row = second_row(cli, "instances: [{files: p.yaml}]\nalgorithms: [bnb, dpop, mgm]", "--metric cells")
+    assert (row["median_cost_low"], row["median_cost_high"], row["median_cells_low"]) == ("7", "7", "4")
+    assert " ≤7 " in cli("report out").out
+    assert "did you mean 'cells'" in cli("report out --metric cell").err
+    assert [each["algorithm"] for each in cli("solve p.yaml --algo dpop --compare --json").objects] == [
+        "dpop",
+        "bnb",
+    ]

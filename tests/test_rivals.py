@@ -66,3 +66,29 @@ def test_cpsat_has_no_invented_checks(cli):
     (result,) = cli("solve --algo cpsat --count --json", problem).objects
     assert (result["count"], result["metrics"]["checks"], result["metrics"]["nccc"]) == (4, None, None)
     assert cli("solve --algo cpsat --compare", problem).out.splitlines()[-3].split()[3:5] == ["-", "-"]
+
+
+@pytest.mark.parametrize("delay", [0, "0..20", "0..100000"])
+def test_abt_does_not_spin_between_the_variables_of_one_agent(delay):
+    for name, seed in [("clustered", 3), ("sensors", 1), ("meetings", 1)]:
+        problem = dcsptool.generate(name, seed=seed)
+        grouped, apart = (
+            dcsptool.solve(problem, "abt", agents=agents, runtime="sim", delay=delay).metrics
+            for agents in (None, len(problem.variables))
+        )
+        assert grouped.checks < 10 * apart.checks
+
+
+@pytest.mark.parametrize("tightness", [0.1, 0.3, 0.5, 0.6, 0.65, 0.7, 0.9])
+def test_abt_crosses_the_phase_transition_at_full_size(tightness):
+    problem = dcsptool.generate("random", seed=1, variables=20, values=10, density=0.2, tightness=tightness)
+    result = dcsptool.solve(problem, "abt", runtime="sim", max_checks=10**5)
+    assert result.status == dcsptool.solve(problem, "mac", runtime="sim").status
+
+
+def test_cpsat_does_not_round_a_small_cost_away():
+    problem = dcsptool.from_dict(
+        {"variables": {"x": "0..1"}, "constraints": [{"expr": "x == 1", "weight": 1e-8}]}
+    )
+    with pytest.raises(dcsptool.InputError, match="six decimals"):
+        dcsptool.solve(problem, "cpsat", runtime="sim")

@@ -80,6 +80,10 @@ class Configured:
 def find_algorithm(name: str) -> Algorithm:
     if name.casefold() in ALGORITHMS:
         return ALGORITHMS[name.casefold()]
+    if "," in name:
+        raise InputError(
+            f"{shown(name)} names several algorithms; give each its own --algo, or its own entry"
+        )
     if name.casefold() not in plugins.installed():
         raise InputError(unknown("algorithm", name, [*ALGORITHMS, *plugins.installed()]))
     return plugins.from_entry_point(name.casefold())
@@ -93,10 +97,16 @@ def plugin_file(text: str) -> str | None:
 
 def configure(text: str, folder: Path = Path(), source: Source | None = None) -> Configured:
     """Read NAME or FILE.py:CLASS, and then :key=value,key=value. A file is looked for in `folder`."""
+    if not isinstance(text, str):
+        raise InputError(
+            f"name one algorithm in text, as 'fc:order=dom' or 'mine.py:Mine', not {shown(text)}"
+        )
     if found := _FILE.fullmatch(text.strip()):
         algorithm, listed = plugins.from_file(found[1], found[2] or "", source, folder), found[3] or ""
     else:
         name, _, listed = text.partition(":")
+        if listed.isidentifier() and (folder / f"{name}.py").is_file() and name.casefold() not in ALGORITHMS:
+            raise InputError(f"unknown algorithm {shown(name)}; did you mean {name}.py:{listed}?")
         algorithm = find_algorithm(name.strip())
     given: dict[str, str] = {}
     for item in filter(str.strip, listed.split(",")):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from dcsptool.model.constraints import Constraint
-from dcsptool.model.domains import Finite
+from dcsptool.model.domains import Domain, Finite
 from dcsptool.model.problem import Problem
 from dcsptool.parameters import Parameter, Setting
 from dcsptool.runtime.run import Ending, Limits, Team
@@ -41,6 +41,15 @@ class Task:
     def wanted(self) -> int:
         """How many solutions end the search."""
         return 1 if self.goal == "first" else self.limit or UNLIMITED
+
+    def with_free_variables_fixed(self) -> tuple[Mapping[str, Domain], int]:
+        """To count: the domains with one value for each unconstrained variable, and the multiplier that undoes it."""
+        variables, multiplier = dict(self.problem.variables), 1
+        if self.goal == "count" and self.limit is None:
+            for name in variables.keys() - {name for each in self.constraints for name in each.scope}:
+                values = self.problem.finite(name).values
+                variables[name], multiplier = Finite(values[:1]), multiplier * len(values)
+        return variables, multiplier
 
 
 class EarlyEndError(Exception):

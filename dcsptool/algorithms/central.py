@@ -67,12 +67,16 @@ class CentralAgent(KernelAgent):
 
 def _plan(search: str, task: Task) -> Team:
     order = str(task.options.get("order", "file"))
-    variables = _in_static_order(task.problem, order) if search == "bt" else task.problem.variables
+    variables, multiplier = (
+        task.with_free_variables_fixed() if search == "mac" else (task.problem.variables, 1)
+    )
+    if search == "bt":
+        variables = _in_static_order(task.problem, order)
     if task.options.get("ac") or task.options.get("sample"):
         return plan_search(search, task, replace(task.problem, variables=variables))
     subproblem = make_subproblem(variables, task.problem.hard_constraints)
     setup = Setup(search, subproblem, dict(task.options), listing=task.goal == "all", limit=task.wanted)
-    return Team(CentralAgent, [search], [setup], kernels_for(search, [subproblem]))
+    return Team(CentralAgent, [search], [setup], kernels_for(search, [subproblem]), multiplier=multiplier)
 
 
 def _in_static_order(problem: Problem, order: str) -> dict[str, Domain]:

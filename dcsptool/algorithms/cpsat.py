@@ -178,11 +178,12 @@ def _costs(problem: Problem, place: dict[str, int], code: dict[Value, int]) -> l
     if not all(isinstance(term, CostGrid) for term in terms):
         raise InputError("cpsat needs each cost as a table, and one is too wide for that; bnb takes it")
     every = np.concatenate([np.zeros(0), *(np.frombuffer(term.cells) for term in terms)])
+    noise = 1e-14 * np.abs(every).max(initial=0)
     scale = next(
         (
             10**digits
             for digits in range(7)
-            if np.allclose(every * 10**digits, np.round(every * 10**digits), 0, 1e-7)
+            if np.allclose(every * 10**digits, np.round(every * 10**digits), 0, noise * 10**digits)
         ),
         None,
     )

@@ -3,11 +3,11 @@
 import inspect
 import operator
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache, partial, reduce
 from importlib import metadata
 from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any, ClassVar, get_args
 
 from msgspec import msgpack
 
@@ -17,7 +17,7 @@ from dcsptool.errors import InputError, unknown
 from dcsptool.files import read_bytes
 from dcsptool.model.limits import MAX_FILE_BYTES
 from dcsptool.parameters import Parameter
-from dcsptool.runtime.agent import Message, Solution
+from dcsptool.runtime.agent import Message, Solution, Verdict
 from dcsptool.runtime.sources import Source, run_source
 
 ENTRY_POINTS = "dcsptool.algorithms"
@@ -49,6 +49,11 @@ class PluginAgent(LocalAgent):
     def broadcast(self, receivers: Iterable[int], message: Message) -> None:
         for receiver in receivers:
             self.send(receiver, message)
+
+    def conclude(self, verdict: Verdict) -> None:
+        if verdict not in get_args(Verdict):
+            raise ValueError(unknown("verdict", verdict, get_args(Verdict)))
+        super().conclude(verdict)
 
     def publish(self, solution: Solution) -> None:
         self.counted += 1
@@ -118,8 +123,12 @@ def _algorithm(name: str, kind: type[PluginAgent], fingerprint: str, source: Sou
         raise InputError(
             f"{name}: 'messages' must be a tuple of Message classes with plain typed fields ({error})"
         ) from None
-    if not set(kind.goals) <= set(GOALS):
+    if not isinstance(kind.goals, Collection) or not all(each in GOALS for each in kind.goals):
         raise InputError(f"{name}: 'goals' must be a tuple out of {', '.join(GOALS)}")
+    if not isinstance(kind.parameters, Sequence) or not all(
+        isinstance(each, Parameter) for each in kind.parameters
+    ):
+        raise InputError(f"{name}: 'parameters' must be a tuple of parameters; a tuple of one needs a comma")
     title, _, description = inspect.cleandoc(kind.__doc__ or kind.__name__).partition("\n")
     return Algorithm(
         name,

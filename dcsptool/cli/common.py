@@ -52,6 +52,11 @@ def read_problem(file: str, colors: int | None, from_format: str | None, hard_co
     return load(file, colors=colors, format=from_format, hard_cost=hard_cost)
 
 
+def require_with(option: str, value: object, needed: str, given: object) -> None:
+    if value is not None and not given:
+        raise InputError(f"{option} has no effect without {needed}")
+
+
 def show(*parts: "RenderableType") -> None:
     """Print to standard output. A table that is piped is not squeezed, as no screen limits it."""
     from rich.console import Console

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from dcsptool.cli.common import Colors, File, From, HardCost, print_json, read_problem, show
+from dcsptool.cli.common import Colors, File, From, HardCost, print_json, read_problem, require_with, show
 from dcsptool.cli.progress import showing_progress
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.inspection import info
@@ -23,18 +23,22 @@ def command(
         str | None, typer.Option(metavar="OUT", help="Draw a graph of the problem: .svg, .pdf or .png.")
     ] = None,
     graph: Annotated[
-        str, typer.Option(metavar="KIND", help=f"The graph to draw: {', '.join(GRAPH.choices)}.")
-    ] = "primal",
+        str | None,
+        typer.Option(
+            metavar="KIND", help=f"The graph to draw: {', '.join(GRAPH.choices)}.", show_default="primal"
+        ),
+    ] = None,
     colors: Colors = None,
     from_format: From = None,
     hard_cost: HardCost = None,
 ) -> None:
     """Show a problem's size and structure, and which algorithms apply."""
+    require_with("--graph", graph, "--plot", plot)
     with showing_progress("measuring"):
         problem = read_problem(file, colors, from_format, hard_cost)
         figures = info(problem)
         if plot is not None:
-            plot_problem(problem, plot, graph)
+            plot_problem(problem, plot, graph or "primal")
     if as_json:
         print_json(figures)
     else:

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from dcsptool.cli.common import show
+from dcsptool.cli.common import require_with, show
 from dcsptool.cli.progress import showing_progress
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.report.publishing import make_report, study_view
-from dcsptool.report.statistics import METRIC, METRICS
+from dcsptool.report.statistics import METRICS
 
 
 def register(app: typer.Typer) -> None:
@@ -25,7 +25,10 @@ def command(
         str, typer.Argument(metavar="DIR", help="A folder that bench wrote, or is still writing.")
     ],
     metric: Annotated[
-        str, typer.Option(metavar="NAME", help=f"What to compare: {', '.join(METRICS)}.")
+        str,
+        typer.Option(
+            metavar="NAME", help=f"What to compare: {', '.join(METRICS)}, or an algorithm's own figure."
+        ),
     ] = "nccc",
     baseline: Annotated[
         str | None,
@@ -48,6 +51,7 @@ def command(
     figures: Annotated[str | None, _file("Each figure as SVG, PDF and PNG.", "DIR")] = None,
 ) -> None:
     """Make tables and figures from stored results."""
+    require_with("--x", x, "--figures or --html", figures or html)
     keys = None if by is None else by.replace(",", " ").split()
     with showing_progress("reporting"):
         study = make_report(
@@ -64,6 +68,6 @@ def command(
             everything=everything,
         )
     if STANDARD_STREAM not in (html, csv, summary_csv, latex):
-        show(study_view(study, METRIC.parse(metric), detailed=True))
+        show(study_view(study, metric, detailed=True))
     for notice in study.notices():
         print(f"warning: {notice}", file=sys.stderr)

@@ -1,6 +1,7 @@
 """dcsptool solve"""
 
 import math
+import os
 import sys
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ import typer
 
 from dcsptool.algorithms import Configured, configure
 from dcsptool.cli import FAILURE, NO_ANSWER
-from dcsptool.cli.common import Colors, Encode, File, From, HardCost, Seed, read_problem, show
+from dcsptool.cli.common import Colors, Encode, File, From, HardCost, Seed, read_problem, require_with, show
 from dcsptool.cli.progress import showing_progress
 from dcsptool.cli.streaming import Stream
 from dcsptool.errors import InputError
@@ -23,12 +24,13 @@ from dcsptool.report.style import solution_line
 from dcsptool.result import Result, disagreement
 from dcsptool.runtime.run import Limits
 from dcsptool.settings import RUNTIME, Settings, make_settings
-from dcsptool.solving import check_goal, check_request, pose, run
+from dcsptool.solving import check_request, goal_of, pose, run
 
-BASELINES = ("fc", "bt")
+BASELINES, COST_BASELINES = ("fc", "bt"), ("bnb",)
 BASELINE_CHECKS = 10**8
 """Where the user set no limit, the baselines that --compare adds stop here: bt can need years."""
 
+_RANK_COUNTS = ("PMI_SIZE", "OMPI_COMM_WORLD_SIZE")
 _GOAL, _RUNTIME, _LIMITS = "What to find", "Agents", "Limits"
 
 
@@ -48,7 +50,10 @@ def command(
     ] = None,
     compare: Annotated[
         bool,
-        typer.Option("--compare", help="Add fc and bt; unless you set a limit, they stop at 10^8 checks."),
+        typer.Option(
+            "--compare",
+            help="Add fc and bt, or bnb for costs; unless you set a limit, they stop at 10^8 checks.",
+        ),
     ] = False,
     trace: Annotated[
         str | None,
@@ -130,12 +135,14 @@ def command(
 ) -> None:
     """Solve a problem with one algorithm, or compare several.
 
-    Exit status: 0 answered, 3 a limit was reached, 2 bad input, 1 failure.
+    Exit status: 0 answered, 3 stopped at a limit or gave up, 2 bad input, 1 failure.
     """
     if trace is not None:
         from dcsptool.report.chart import check_trace_name
 
         check_trace_name(trace)
+    require_with("--axes", axes, "--plot", plot)
+    require_with("--expand" if expand else "--boxes", expand, "--all", list_all)
     goals = [goal for goal, asked in (("all", list_all), ("count", count), ("optimize", optimize)) if asked]
     if len(goals) > 1:
         raise InputError(f"--{goals[0]} and --{goals[1]} do not go together; choose one")
@@ -151,15 +158,16 @@ def command(
         memory=memory,
         encode=encode,
     )
+    if settings.runtime != "mpi" and any(os.environ.get(name, "1") != "1" for name in _RANK_COUNTS):
+        print("warning: each rank solves the whole problem; add --runtime mpi to share it", file=sys.stderr)
     asked = {str(each): each for each in map(configure, algo or ())}
-    for configured in asked.values():
-        check_goal(configured, settings.goal)
     with showing_progress("reading"):
         posed = pose(read_problem(file, colors, from_format, hard_cost), settings)
     asked = asked or {(name := _default_algorithm(posed.original, settings)): configure(name)}
     runs = [(configured, settings) for configured in asked.values()]
     if compare:
-        runs += [(configure(name), _for_baselines(settings)) for name in BASELINES if name not in asked]
+        names = COST_BASELINES if goal_of(posed, runs[0][0], settings) == "optimize" else BASELINES
+        runs += [(configure(name), _for_baselines(settings)) for name in names if name not in asked]
     drawn = None if axes is None else [name.strip() for name in axes.split(",")]
     if plot is not None:
         picture_format(plot)
@@ -184,7 +192,7 @@ def _for_baselines(settings: Settings) -> Settings:
     limits = settings.limits
     if limits.timeout is None and limits.max_checks is None:
         limits = Limits(max_checks=BASELINE_CHECKS, memory=limits.memory)
-    return replace(settings, limits=limits, goal=None if settings.goal == "optimize" else settings.goal)
+    return replace(settings, limits=limits)
 
 
 class _Output(NamedTuple):

@@ -92,7 +92,8 @@ def conform(
                         _save(found.failure, configured, Path(out))
                     return found
     if not found.problems:
-        raise InputError(f"{configured} takes none of the problems that conform can make")
+        objection = configured.algorithm.objection(_subject(0).problem)
+        raise InputError(f"{configured} takes none of the problems that conform can make: it {objection}")
     return found
 
 

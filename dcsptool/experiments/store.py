@@ -32,9 +32,8 @@ def _decode(line: bytes, decoder: msgspec.json.Decoder[Stored], path: Path, numb
             raise InputError("written by a newer dcsptool; upgrade", source=str(path), line=number)
         return decoder.decode(line)
     except (msgspec.DecodeError, UnicodeError) as error:
-        raise InputError(
-            f"not a stored result ({error}); remove the line", source=str(path), line=number
-        ) from None
+        cure = "remove the line" if path.suffix == ".jsonl" else "give the folder that bench wrote"
+        raise InputError(f"not a stored result ({error}); {cure}", source=str(path), line=number) from None
 
 
 def _is_torn(line: bytes) -> bool:

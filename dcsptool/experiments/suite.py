@@ -216,6 +216,8 @@ def _spelling(written: Any) -> str:
         and len(written) == 1
         and isinstance(options := next(iter(written.values())), dict)
     ):
+        if any(isinstance(value, list | dict) for value in options.values()):
+            raise InputError("an algorithm's parameter takes one value; list the algorithm once for each")
         return f"{next(iter(written))}:{','.join(f'{key}={value}' for key, value in options.items())}"
     if isinstance(written, dict) or ("=" in text(written) and ":" not in written):
         raise InputError('write an algorithm as "name:key=value,key=value", in quotes and without spaces')

@@ -1,7 +1,6 @@
 """JSON and YAML documents: parsing either, and taking one apart with errors that name the place."""
 
 import json
-import math
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -45,10 +44,25 @@ def parse_document(text: str, booleans: bool = False) -> Any:
         ) from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
-    except InputError:
+    except InputError as error:
+        error.line = _line_of_repeat(text)
         raise
     except ValueError:
         raise InputError("a number in the JSON has too many digits") from None
+
+
+def _line_of_repeat(text: str) -> int | None:
+    open_keys: list[set[str]] = [set()]
+    for token in re.finditer(r'("(?:[^"\\]|\\.)*+")(\s*+:)?|[{}]', text):
+        if token[0] == "{":
+            open_keys.append(set())
+        elif token[0] == "}" and len(open_keys) > 1:
+            open_keys.pop()
+        elif token[2]:
+            if token[1] in open_keys[-1]:
+                return text.count("\n", 0, token.start()) + 1
+            open_keys[-1].add(token[1])
+    return None
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -91,8 +105,8 @@ def text(value: Any) -> str:
 
 def number(value: Any) -> int | float:
     if isinstance(value, bool) or not isinstance(value, int | float) or not abs(value) < 1e300:
-        infinite = isinstance(value, float) and not math.isfinite(value)
-        raise InputError(f"expected a {'finite ' * infinite}number, not {shown(value)}")
+        kind = "finite number, within ±1e300" if type(value) in (int, float) else "number"
+        raise InputError(f"expected a {kind}, not {shown(value)}")
     return value
 
 

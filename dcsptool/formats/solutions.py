@@ -1,9 +1,13 @@
 """Solutions as we and other solvers print them."""
 
 import json
+import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import Any, NamedTuple
+
+import msgspec
 
 from dcsptool.errors import InputError, shown
 from dcsptool.formats.building import INTEGER, integer
@@ -11,9 +15,12 @@ from dcsptool.formats.documents import parse_document
 from dcsptool.formats.source import Source
 from dcsptool.formats.xml_text import parse_xml
 from dcsptool.model.domains import Real
+from dcsptool.model.limits import require_at_most
 from dcsptool.model.problem import Problem
 
-_ASSIGNMENT = re.compile(r"(?:var `([^']+)'|([^\s=,;]+))\s*=\s*([^\s,;]+|$)")
+_ASSIGNMENT = re.compile(r"(?:var `([^']+)'|([^\s=,;]+))\s*=\s*(\{[^\s{}]*\}|[^\s,;]+|$)")
+_OUR_HEADLINE = re.compile(r"(?m)^(?:(?:un)?satisfiable|unknown|timeout|memout|error)\b.*\n\nalgorithm ")
+_MOST_IN_BOXES = 10**6
 
 
 class Claim(NamedTuple):
@@ -47,7 +54,13 @@ def _claims(text: str, problem: Problem) -> list[Claim]:
         return [Claim({f"x{abs(number)}": int(number > 0) for number in numbers if number})]
     if not text.lstrip().startswith(("{", "[")) and (assignments := _in_lines(text, problem)):
         return assignments
-    return _in_document(parse_document(text), problem)
+    return [] if _OUR_HEADLINE.search(text) else _in_document(parse_document(text), problem)
+
+
+def _in_boxes(boxes: Sequence[Mapping[str, Sequence[Any]]]) -> list[Claim]:
+    sizes = (math.prod(map(len, box.values())) for box in boxes)
+    require_at_most(sum(sizes), max(_MOST_IN_BOXES, len(boxes)), "solutions in boxes to verify")
+    return [Claim(dict(zip(box, values, strict=True))) for box in boxes for values in product(*box.values())]
 
 
 def _in_document(document: Any, problem: Problem) -> list[Claim]:
@@ -57,6 +70,11 @@ def _in_document(document: Any, problem: Problem) -> list[Claim]:
         return []
     if isinstance(document.get("solutions"), list):
         return [Claim(each) for each in document["solutions"] if isinstance(each, dict)]
+    if "status" in document and isinstance(document.get("boxes"), list):
+        try:
+            return _in_boxes(msgspec.convert(document["boxes"], list[dict[str, list[Any]]]))
+        except msgspec.ValidationError:
+            raise InputError("each of the boxes maps names to lists of values") from None
     for key in ("solution", "assignment"):
         if isinstance(document.get(key), dict):
             cost = document.get("cost") if key == "solution" else None
@@ -65,16 +83,17 @@ def _in_document(document: Any, problem: Problem) -> list[Claim]:
 
 
 def _in_lines(text: str, problem: Problem) -> list[Claim]:
-    """x=1 y=2, on one line or many. A name that comes again starts the next solution."""
-    assignments: list[dict[str, str]] = [{}]
+    """x=1 y=2 or x={1,2} y={3}, on one line or many. A name that comes again starts the next solution."""
+    assignments: list[dict[str, list[str]]] = [{}]
     for line in text.split("\n"):
         if _ASSIGNMENT.match(line.strip()):
             for found in _ASSIGNMENT.finditer(line):
                 name = found[1] or found[2]
                 if name in assignments[-1]:
                     assignments.append({})
-                assignments[-1][name] = found[3]
-    return [Claim(each) for each in assignments if each.keys() & problem.variables.keys()]
+                boxed = found[3].startswith("{") and found[3].endswith("}")
+                assignments[-1][name] = found[3][1:-1].split(",") if boxed else [found[3]]
+    return _in_boxes([each for each in assignments if each.keys() & problem.variables.keys()])
 
 
 def _instantiation(text: str, problem: Problem) -> Claim:

@@ -3,12 +3,19 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
+from functools import lru_cache
 from html import escape
 from typing import NoReturn
 from xml.parsers import expat
 
-from dcsptool.errors import InputError
+from dcsptool.errors import InputError, shown
 from dcsptool.model.limits import MAX_NESTING, MAX_XML_ELEMENTS, require_at_most
+
+
+@lru_cache(maxsize=256)
+def _misspelling(key: str, written: tuple[str, ...]) -> list[str]:
+    return get_close_matches(key, [each[:100] for each in written], n=1, cutoff=0.8)
 
 
 class Element:
@@ -29,6 +36,14 @@ class Element:
 
     def get(self, key: str, default: str = "") -> str:
         return self.attributes.get(key.lower(), default).strip()
+
+    def optional(self, key: str, default: str = "") -> str:
+        """As `get`, but a misspelling of the key is refused, since the default would change the meaning."""
+        if key.lower() not in self.attributes and (
+            typed := _misspelling(key.lower(), tuple(self.attributes))
+        ):
+            raise InputError(f"unknown attribute {shown(typed[0])}; did you mean {key!r}?", line=self.line)
+        return self.get(key, default)
 
     def require(self, key: str) -> str:
         if not self.get(key):

@@ -71,12 +71,7 @@ class _Builder:
 
     @property
     def document(self) -> Any:
-        documents = [each for each in self._open[0].value if each is not None]
-        if len(documents) > 1:
-            raise InputError(
-                "the file holds several YAML documents; keep one, or remove the '---' between them"
-            )
-        return documents[0] if documents else None
+        return next((each for each in self._open[0].value if each is not None), None)
 
     def take(self, event: yaml.Event) -> None:
         if isinstance(event, yaml.ScalarEvent):
@@ -87,11 +82,14 @@ class _Builder:
             scalar = event.value if literal else _resolve(event.value)
             if self._words and not literal:
                 scalar = self._words.get(event.value.lower(), scalar)
+            if scalar is not None:
+                self._refuse_second_document()
             self._add(scalar, event.anchor, 1)
         elif isinstance(event, yaml.CollectionStartEvent):
             if event.tag is not None:
                 raise InputError(f"the YAML tag {shown(event.tag)} is not supported; remove it")
             require_at_most(len(self._open), MAX_NESTING, "levels of nesting")
+            self._refuse_second_document()
             value: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
             self._open.append(_Open(value, event.anchor, self._size))
             self._size += 1
@@ -106,6 +104,10 @@ class _Builder:
             self._aliased += size
             require_at_most(self._aliased, MAX_ALIAS_EXPANSION, "values from expanding aliases")
             self._add(value, None, size)
+
+    def _refuse_second_document(self) -> None:
+        if len(self._open) == 1 and self.document is not None:
+            raise InputError("a second YAML document starts here; keep one, or remove the '---' between them")
 
     def _expects_key(self) -> bool:
         return self._open[-1].key is None and isinstance(self._open[-1].value, dict)

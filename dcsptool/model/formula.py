@@ -54,6 +54,7 @@ _HINTS = {
     r"&": "write 'and'",
     r"\|": "write 'or'",
     r"\^": "write ** for a power",
+    r"(?i)all_?diff": "write it as a mapping, {alldifferent: [x, y, z]}",
     r"<>": "write != for 'differs'",
     r"=>|->": "write 'not a or b' for an implication",
     r"\w[.\[]\w": "put a name like x[1] or x.1 between backticks",

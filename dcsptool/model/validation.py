@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
 
 from dcsptool.errors import InputError, shown, unknown, within
@@ -17,7 +18,7 @@ from dcsptool.model.constraints import (
     Table,
 )
 from dcsptool.model.domains import ANY, Domain, Finite, check_domain, check_name
-from dcsptool.model.formula import Constant, Operation, leaves, parse, spell
+from dcsptool.model.formula import Argument, Constant, Operation, leaves, parse, spell
 from dcsptool.model.limits import MAX_CONSTRAINTS, MAX_INTEGER, MAX_VARIABLES, require_at_most
 from dcsptool.model.sorts import Sort, sort_of, sort_of_domain
 
@@ -88,6 +89,38 @@ def check_agents(agents: Mapping[str, Sequence[str]], variables: Mapping[str, Do
     if len(owner) < len(variables):
         orphan = next(name for name in variables if name not in owner)
         raise InputError(f"{orphan!r} belongs to no agent; give it one, or leave the agents out", "agents")
+
+
+def symbol_beside_number(constraints: Sequence[Constraint], variables: Mapping[str, Domain]) -> str | None:
+    """The first test of a variable of symbols for a number. It is allowed, but seldom meant: x == True."""
+    wordy = {
+        domain
+        for domain in set(variables.values())
+        if isinstance(domain, Finite) and set(map(type, domain.values)) == {str}
+    }
+    for constraint in constraints if wordy else ():
+        if isinstance(constraint.rule, Predicate | CostFormula):
+            for position in _tested_for_numbers(constraint.rule.formula):
+                if variables[name := constraint.scope[position]] in wordy:
+                    return f"in {constraint.brief}: {name} takes only symbols, so it never equals a number"
+    return None
+
+
+@lru_cache(maxsize=4096)
+def _tested_for_numbers(formula: str) -> list[int]:
+    positions, nodes = [], [parse(formula)]
+    for node in nodes:
+        if isinstance(node, Operation):
+            nodes += node.operands
+            numbers = (
+                each
+                for each in node.operands
+                if isinstance(each, Constant) and not isinstance(each.value, str)
+            )
+            if node.name in ("==", "!=", "in") and any(numbers):
+                sides = node.operands[: 1 if node.name == "in" else 2]
+                positions += [each.position for each in sides if isinstance(each, Argument)]
+    return positions
 
 
 def _unknown_variable(constraint: Constraint, name: str, variables: Iterable[str], symbols: set[str]) -> str:

@@ -54,9 +54,7 @@ def runs_csv(study: Study) -> str:
                 "count": run.count,
                 "cost": run.cost,
                 "agents": run.agents,
-                **{
-                    metric: getattr(run.metrics, metric) for metric in METRICS if hasattr(run.metrics, metric)
-                },
+                **{metric: getattr(run.metrics, metric) for metric in METRICS},
                 **run.metrics.extra,
                 "runtime": run.runtime,
                 "seed": run.seed,
@@ -87,9 +85,9 @@ def _summary_row(sample: Sample, metric: str) -> dict[str, object]:
     paired = sample.paired(metric)
     bounds = {f"median_{each}": sample.median(each) for each in (metric, "nccc", "messages", "wall_s")}
     bounds |= {f"interval_{metric}": sample.interval(metric), "ratio": paired.ratio if paired else None}
-    for name, estimate in bounds.items():
-        low, high = estimate or (None, math.inf)
-        row |= {f"{name}_low": low, f"{name}_high": None if math.isinf(high) else high}
+    for name, estimate in (bounds | {"median_cost": sample.cost}).items():
+        low, high = (None if math.isinf(each) else each for each in estimate or (math.inf, math.inf))
+        row |= {f"{name}_low": low, f"{name}_high": high}
     row |= {
         "baseline": sample.group.baseline,
         **{key: getattr(paired, key, None) for key in ("wins", "losses", "p")},

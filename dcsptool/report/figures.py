@@ -10,7 +10,7 @@ import numpy as np
 from dcsptool.errors import InputError, unknown
 from dcsptool.parameters import spelled
 from dcsptool.report.canvas import COLORS, new_figure, plain, styled
-from dcsptool.report.statistics import METRICS, Sample, Samples, spent
+from dcsptool.report.statistics import Sample, Samples, metric_named, spent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,7 +39,7 @@ def pictures(samples: Samples, metric: str, x: str | None = None) -> list[Pictur
 
 
 def _title(metric: str) -> str:
-    title, _, _, unit = METRICS[metric]
+    title, _, _, unit = metric_named(metric)
     return f"{title} ({unit})" if unit else title
 
 
@@ -89,8 +89,8 @@ class _Drawer:
                 if shown:
                     figure, cut = self._panels(shown, x, _title(metric), _median_curve(metric))
                     caption = (
-                        f"{name}: median {METRICS[metric].title} against {x}, with bootstrap 95% intervals. An open "
-                        f"mark is a lower bound, set by cut-off runs; a dotted bar has no known upper end.{cut}"
+                        f"{name}: median {metric_named(metric).title} against {x}, with bootstrap 95% intervals. "
+                        f"An open mark is a lower bound, set by cut-off runs; a dotted bar has no known upper end.{cut}"
                     )
                     yield Picture(f"{stem}-{metric}", caption, figure)
             figure, cut = self._panels(samples, x, "time-outs (% of runs)", _timeout_curve)
@@ -164,7 +164,7 @@ class _Drawer:
         for sample in self._samples:
             figures = (spent(run, self._metric) for run in sample.runs if run.answered)
             costs.setdefault(sample.algorithm, []).extend(
-                max(each.low, METRICS[self._metric].floor) for each in figures if each
+                max(each.low, metric_named(self._metric).floor) for each in figures if each
             )
         if not any(costs.values()):
             return
@@ -179,7 +179,7 @@ class _Drawer:
         axis.set(yscale="log", xlabel="runs solved", ylabel=_title(self._metric), xlim=(0, None))
         axis.xaxis.get_major_locator().set_params(integer=True)
         self._legend(figure, list(costs))
-        caption = f"Runs solved within a given {METRICS[self._metric].title}. Further right is better."
+        caption = f"Solved runs, in order of {metric_named(self._metric).title}. Further right is better."
         yield Picture(f"cactus-{self._metric}", caption, figure)
 
     def scatter(self) -> Iterator[Picture]:
@@ -193,7 +193,7 @@ class _Drawer:
             return
         figure, axes = self._grid(min(len(duels), _MOST_PANELS))
         for axis, ((baseline, name), pairs) in zip(axes, duels.items(), strict=False):
-            points = np.maximum(np.array(pairs, float), METRICS[self._metric].floor)
+            points = np.maximum(np.array(pairs, float), metric_named(self._metric).floor)
             exact, color = np.isfinite(points).all(axis=1), self._looks[name]["color"]
             span = points[:, ::2].min() / 2, points[:, ::2].max() * 2
             axis.plot(span, span, color="#888888", linewidth=0.8)
@@ -223,7 +223,7 @@ def _median_curve(metric: str) -> _Curve:
         figures = np.array(
             [[each.median(metric), each.interval(metric)] for each in samples], np.float64
         ).reshape(-1, 4)
-        median, most, low, high = np.maximum(figures, METRICS[metric].floor).T
+        median, most, low, high = np.maximum(figures, metric_named(metric).floor).T
         bounded, color = np.isfinite(high), look["color"]
         axis.set_yscale("log")
         axis.plot(positions, median, color=color)

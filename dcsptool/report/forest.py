@@ -19,15 +19,14 @@ _DEEPEST_DRAWN = 10
 
 
 def partition_view(partition: Partition) -> Group:
-    table = new_table(["agent"], ["variables", "private", "public", "separator"])
+    table = new_table(["agent"], ["variables", "separator"])
     table.add_column("", overflow="fold")
-    shares = share_out(partition)
     for branch, node in _branches(partition):
         more = " …" if len(node.separator) > _NAMES_SHOWN else ""
         table.add_row(
             Text.assemble((branch, "dim"), (node.name, "bold")),
             f"{len(node.variables):,}",
-            *(f"{len(each):,}" for each in (*shares[node.name][:2], node.separator)),
+            f"{len(node.separator):,}",
             Text(" ".join(node.separator[:_NAMES_SHOWN]) + more),
         )
     table.columns[0].no_wrap = True

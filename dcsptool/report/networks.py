@@ -106,6 +106,7 @@ def _agent_colors(agents: Mapping[str, Sequence[str]]) -> dict[str, str]:
 def plot_problem(problem: Problem, path: PathLike, graph: str = "primal") -> None:
     """Draw the primal, dual, hidden or full graph. Variables take their agents' colours."""
     import networkx
+    from matplotlib.lines import Line2D
 
     kind, _ = GRAPH.parse(graph), picture_format(path)
     names, scopes = list(problem.variables), [constraint.scope for constraint in problem.constraints]
@@ -154,6 +155,14 @@ def plot_problem(problem: Problem, path: PathLike, graph: str = "primal") -> Non
                 textcoords="offset points",
                 fontsize=6.5,
                 style="italic",
+            )
+        if variables and problem.agents and len(problem.agents) <= len(COLORS):
+            keys = [
+                Line2D([], [], linestyle="", marker="o", color=color_of[own[0]])
+                for own in problem.agents.values()
+            ]
+            figure.legend(
+                keys, [plain(name, 18) for name in problem.agents], loc="outside lower center", ncols=5
             )
         axis.set_title(plain(f"{problem.name or 'The problem'}: {kind} graph", 70))
         axis.margins(0.07)

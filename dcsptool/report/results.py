@@ -83,7 +83,7 @@ def _cost_cell(result: Result) -> str:
 
 
 def comparison_table(results: Sequence[Result]) -> Table:
-    baseline = next((result for result in results if result.algorithm == "fc"), results[0])
+    baseline = next((result for result in results if result.algorithm in ("fc", "bnb")), results[0])
     counting = any(result.count is not None for result in results)
     costly = any(result.cost is not None for result in results)
     figures = [

@@ -4,7 +4,9 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from dcsptool.report.statistics import METRICS, Sample, Samples
+from dcsptool.report.estimates import UNKNOWN_TEXT
+from dcsptool.report.statistics import Sample, Samples, metric_named
+from dcsptool.report.style import cost_text
 
 SIGNIFICANCE = 0.05
 ABSENT = "-"
@@ -34,7 +36,22 @@ def _versus(samples: Samples) -> str:
 
 def _median(sample: Sample, metric: str) -> str:
     found = sample.median(metric)
-    return found.show(METRICS[metric].show) if found else ABSENT
+    return found.show(metric_named(metric).show) if found else ABSENT
+
+
+def _cost(sample: Sample) -> str:
+    if sample.cost is None:
+        return ABSENT
+    low, high = sample.cost
+    if low == high:
+        return cost_text(low)
+    return (
+        f"≤{cost_text(high)}"
+        if high < math.inf
+        else f"≥{cost_text(low)}"
+        if low > -math.inf
+        else UNKNOWN_TEXT
+    )
 
 
 def overview(samples: Samples, metric: str) -> Sheet:
@@ -48,6 +65,8 @@ def overview(samples: Samples, metric: str) -> Sheet:
         dict.fromkeys([metric if metric not in ("messages", "wall_s") else "nccc", "messages", "wall_s"])
     )
 
+    costly = any(sample.cost for sample in flat)
+
     def cells(sample: Sample) -> list[str]:
         paired = sample.paired(metric)
         ratio = [paired.ratio.show_ratio(), "*" * (paired.p < SIGNIFICANCE)] if paired else ["", ""]
@@ -56,25 +75,26 @@ def overview(samples: Samples, metric: str) -> Sheet:
             str(sample.timeouts),
             *(str(sample.unsolved[title]) for title in others),
         ]
-        return [*counts, *(_median(sample, column) for column in columns), *ratio]
+        return [*counts, *[_cost(sample)] * costly, *(_median(sample, column) for column in columns), *ratio]
 
     headings = [
         "solved",
         "time-outs",
         *others,
-        *(METRICS[each].title for each in columns),
+        *["cost"] * costly,
+        *(metric_named(each).title for each in columns),
         _versus(samples),
         "",
     ]
     key = (
-        f"Medians; ≥ and ≤ come from cut-off runs. {_versus(samples)}: its {METRICS[metric].title} over this one's, "
-        f"instance by instance; * if p < {SIGNIFICANCE}."
-    )
+        f"Medians; ≥ and ≤ come from cut-off runs. {_versus(samples)}: its {metric_named(metric).title} "
+        f"over this one's, instance by instance; * if p < {SIGNIFICANCE}."
+    ) + " A cost with ≤ or ≥ is not proven optimal." * costly
     return _sheet(samples, headings, cells, key)
 
 
 def details(samples: Samples, metric: str) -> Sheet:
-    show = METRICS[metric].show
+    show = metric_named(metric).show
     limited: Sequence[str] = list(
         dict.fromkeys(name for row in samples for sample in row for name in sample.par2)
     )
@@ -86,7 +106,9 @@ def details(samples: Samples, metric: str) -> Sheet:
         if interval and len(sample.by_unit(metric)) > 1:
             span = f"{show(interval.low)} to {'∞' if math.isinf(interval.high) else show(interval.high)}"
         par2 = (
-            [METRICS[scored].show(sample.par2[scored]) if scored in sample.par2 else ABSENT] if scored else []
+            [metric_named(scored).show(sample.par2[scored]) if scored in sample.par2 else ABSENT]
+            if scored
+            else []
         )
         score = (
             [f"{paired.wins}:{paired.losses}", f"{paired.p:.3f}" if paired.p >= 0.001 else "<0.001"]
@@ -95,7 +117,11 @@ def details(samples: Samples, metric: str) -> Sheet:
         )
         return [_median(sample, metric), span, *par2, *score]
 
-    headings = [METRICS[metric].title, "95% interval", *["PAR2"] * bool(scored), "won:lost", "p"]
-    par2 = f" PAR2: mean {METRICS[scored].title}, with twice the limit for an unsolved run." if scored else ""
+    headings = [metric_named(metric).title, "95% interval", *["PAR2"] * bool(scored), "won:lost", "p"]
+    par2 = (
+        f" PAR2: mean {metric_named(scored).title}, with twice the limit for an unsolved run."
+        if scored
+        else ""
+    )
     key = f"The median's bootstrap interval.{par2} p: sign test on the instances won and lost against the baseline."
     return _sheet(samples, headings, cells, key)

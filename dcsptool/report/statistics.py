@@ -1,14 +1,15 @@
 """The figures of one algorithm on one group of instances. A run that was cut off stays in, as a bound."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from statistics import fmean
 from typing import NamedTuple
 
+from dcsptool.errors import InputError, unknown
 from dcsptool.experiments.records import Brief
-from dcsptool.parameters import Choice
 from dcsptool.report.estimates import Estimate, median, median_interval, sign_test
-from dcsptool.report.study import Group, Study, Unit
+from dcsptool.report.study import Group, Study
 from dcsptool.report.style import compact, duration
 
 
@@ -27,17 +28,26 @@ METRICS = {
     "bytes": Metric("bytes", compact),
     "nodes": Metric("nodes", compact),
     "rounds": Metric("rounds", compact),
-    **{
-        name: Metric(name.replace("_", " "), compact)
-        for name in ("restarts", "preprocessing_checks", "clusters", "boxes")
-    },
     "logical_time": Metric("logical time", compact),
     "wall_s": Metric("time", duration, 1e-6, "s"),
     "cpu_s": Metric("CPU time", duration, 1e-6, "s"),
     "simulated_s": Metric("simulated time", duration, 1e-6, "s"),
     "peak_rss_mb": Metric("memory", compact, 1, "MB"),
 }
-METRIC = Choice("metric", "nccc", "What to compare.", choices=tuple(METRICS))
+Unit = str | int
+"""What counts as one sample, and pairs runs: an instance, or a seed where a group has one instance only."""
+
+
+def metric_named(name: str) -> Metric:
+    """Any other name is one of an algorithm's own figures."""
+    return METRICS.get(name) or Metric(name.replace("_", " "), compact)
+
+
+def check_metric(name: str, study: Study) -> None:
+    if name not in METRICS:
+        own = {key: None for _, run in study.all_runs() for key in run.metrics.extra}
+        if name not in own:
+            raise InputError(unknown("metric", name, [*METRICS, *own]))
 
 
 class Paired(NamedTuple):
@@ -50,7 +60,7 @@ class Paired(NamedTuple):
 
 def spent(run: Brief, metric: str) -> Estimate | None:
     """None if the algorithm has no such figure. A run that crashed measured nothing, so it spent at least 0."""
-    value = getattr(run.metrics, metric) if hasattr(run.metrics, metric) else run.metrics.extra.get(metric)
+    value = getattr(run.metrics, metric) if metric in METRICS else run.metrics.extra.get(metric)
     if value is None:
         return None
     silent = metric in ("messages", "bytes") and run.agents == 1
@@ -60,7 +70,10 @@ def spent(run: Brief, metric: str) -> Estimate | None:
 class Sample:
     def __init__(self, group: Group, algorithm: str) -> None:
         self.group, self.algorithm = group, algorithm
-        self.runs = [run for runs in group.runs[algorithm].values() for run in runs]
+        self.runs = group.runs[algorithm]
+        self._units: dict[Unit, list[Brief]] = {}
+        for run in self.runs:
+            self._units.setdefault(run.seed if group.single_instance else run.instance.digest, []).append(run)
         self.solved = sum(run.answered for run in self.runs)
         self.timeouts = sum(run.status == "timeout" for run in self.runs)
         self.unsolved = {
@@ -74,7 +87,7 @@ class Sample:
     def by_unit(self, metric: str) -> Mapping[Unit, Estimate]:
         if metric not in self._by_unit:
             found = self._by_unit[metric] = {}
-            for unit, runs in self.group.runs[self.algorithm].items():
+            for unit, runs in self._units.items():
                 repeats = [figure for run in runs if (figure := spent(run, metric))]
                 if repeats:
                     found[unit] = repeats[0] if len(repeats) == 1 else median(repeats)
@@ -85,6 +98,21 @@ class Sample:
 
     def interval(self, metric: str) -> Estimate | None:
         return median_interval(figures) if (figures := list(self.by_unit(metric).values())) else None
+
+    @cached_property
+    def cost(self) -> Estimate | None:
+        """Where the median optimum lies, as far as these runs tell. Unsatisfiable instances are left out."""
+        objective = next((run.objective for run in self.runs if run.objective), None)
+
+        def optimum(run: Brief) -> Estimate:
+            if run.cost is None:
+                return Estimate(-math.inf, math.inf)
+            if run.optimal:
+                return Estimate(run.cost, run.cost)
+            return Estimate(-math.inf, run.cost) if objective == "min" else Estimate(run.cost, math.inf)
+
+        units = ([optimum(run) for run in runs if run.status != "unsat"] for runs in self._units.values())
+        return median([median(each) for each in units if each]) if objective else None
 
     @cached_property
     def par2(self) -> dict[str, float]:
@@ -102,13 +130,15 @@ class Sample:
     def pairs(self, metric: str) -> list[tuple[Estimate, Estimate]]:
         """The baseline's figure and this algorithm's, on each instance that both have run."""
         theirs = self.baseline.by_unit(metric) if self.baseline else {}
-        return [(theirs[unit], ours) for unit, ours in self.by_unit(metric).items() if unit in theirs]
+        pairs = [(theirs[unit], ours) for unit, ours in self.by_unit(metric).items() if unit in theirs]
+        # Seeds that change nothing are no further evidence.
+        return pairs[:1] if self.group.single_instance and len(set(pairs)) == 1 else pairs
 
     def paired(self, metric: str) -> Paired | None:
         pairs = self.pairs(metric)
         if not pairs:
             return None
-        ratios = [theirs.over(ours, METRICS[metric].floor) for theirs, ours in pairs]
+        ratios = [theirs.over(ours, metric_named(metric).floor) for theirs, ours in pairs]
         wins = sum(ours.high < theirs.low for theirs, ours in pairs)
         losses = sum(ours.low > theirs.high for theirs, ours in pairs)
         return Paired(median(ratios), wins, losses, sign_test(wins, losses))

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from dcsptool.errors import InputError, unknown
@@ -15,23 +16,24 @@ from dcsptool.generators import GENERATORS
 from dcsptool.parameters import Setting
 from dcsptool.result import disagreement
 
-Unit = tuple[object, ...]
-"""An instance under one setting. Runs are paired by it, and repeats on it count as one sample."""
-
 
 @dataclass
 class Group:
     name: str
     varied: dict[str, Setting]
     baseline: str
-    runs: dict[str, dict[Unit, list[Brief]]] = field(default_factory=dict)
+    runs: dict[str, list[Brief]] = field(default_factory=dict)
 
     @property
     def label(self) -> str:
         return label_of(self.name, self.varied)
 
-    def add(self, unit: Unit, run: Brief) -> None:
-        self.runs.setdefault(run.algorithm, {}).setdefault(unit, []).append(run)
+    @cached_property
+    def single_instance(self) -> bool:
+        return len({run.instance.digest for runs in self.runs.values() for run in runs}) == 1
+
+    def add(self, run: Brief) -> None:
+        self.runs.setdefault(run.algorithm, []).append(run)
 
 
 @dataclass
@@ -50,13 +52,7 @@ class Study:
         return list(dict.fromkeys(name for group in self.groups for name in group.runs))
 
     def all_runs(self) -> list[tuple[Group, Brief]]:
-        return [
-            (group, run)
-            for group in self.groups
-            for units in group.runs.values()
-            for runs in units.values()
-            for run in runs
-        ]
+        return [(group, run) for group in self.groups for runs in group.runs.values() for run in runs]
 
     def notices(self) -> list[str]:
         """What a reader of the tables must know."""
@@ -103,14 +99,14 @@ def load_study(
 
 def _as_planned(stored: dict[str, Brief], manifest: Manifest) -> Study:
     study, used = Study(manifest.name, manifest.description, manifest.text, []), set()
-    for number, row in enumerate(manifest.rows):
+    for row in manifest.rows:
         group = Group(row.name, row.varied, row.baseline)
         for slots in row.slots.values():
             used.update(slots)
             for position, slot in enumerate(slots):
                 if slot in stored:
                     stored[slot].instance.expected = row.expected[position // row.repeats]
-                    group.add((number, position // row.repeats), stored[slot])
+                    group.add(stored[slot])
                 else:
                     study.missing += 1
         if group.runs:
@@ -134,7 +130,7 @@ def _as_stored(runs: Sequence[Brief], name: str) -> Study:
             groups[identity] = Group(instance.label, varied, run.algorithm)
         if run.algorithm == "fc":
             groups[identity].baseline = "fc"
-        groups[identity].add((*identity, instance.digest, run.seed), run)
+        groups[identity].add(run)
     return Study(name, "", "", list(groups.values()))
 
 
@@ -142,9 +138,9 @@ def _regrouped(groups: Sequence[Group], keys: Sequence[str]) -> list[Group]:
     merged: dict[tuple[object, ...], Group] = {}
     known: dict[str, None] = {}
     for group in groups:
-        for units in group.runs.values():
-            for unit, runs in units.items():
-                instance = runs[0].instance
+        for runs in group.runs.values():
+            for run in runs:
+                instance = run.instance
                 generator = GENERATORS.get(instance.generator or "")
                 letters = (
                     {each.letter: each.name for each in generator.parameters if each.letter}
@@ -157,8 +153,7 @@ def _regrouped(groups: Sequence[Group], keys: Sequence[str]) -> list[Group]:
                 varied = {key: values[key] for key in keys if key in values}
                 name = "files" if instance.file else group.name
                 target = merged.setdefault((name, *varied.items()), Group(name, varied, group.baseline))
-                for run in runs:
-                    target.add(unit, run)
+                target.add(run)
     for key in keys:
         if key not in known:
             raise InputError(unknown("parameter", key, known))

@@ -2,12 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 
-from msgspec import Struct
+from msgspec import Struct, ValidationError, convert
 
+from dcsptool.errors import shown
 from dcsptool.runtime.agent import Agent, Message, Overhead, Solution
 
 MEGABYTE = 2**20
 _DETECTION = ""
+_METERS: dict[str, tuple[object, str]] = {
+    **dict.fromkeys(("checks", "nodes", "counted"), (int, "a whole number")),
+    "rounds": (int | None, "a whole number"),
+    "tallies": (dict[str, int], "a dict of names to whole numbers"),
+    "assignment": (Solution | None, "a dict of names to values"),
+}
 
 Traffic = Mapping[str, Sequence[int]]
 """For each type of message: how many were sent, and their encoded bytes."""
@@ -48,9 +55,16 @@ class Reading(Struct, array_like=True):
     rounds: int | None = None
     tallies: dict[str, int] = {}
     assignment: Solution | None = None
+    fault: str | None = None
+    """Why the meters cannot be read."""
 
     @classmethod
     def of(cls, agent: Agent, nccc: int, seconds: float) -> "Reading":
+        for name, (kind, words) in _METERS.items():
+            try:
+                convert(value := getattr(agent, name, None), kind)
+            except ValidationError:
+                return cls(fault=f"{type(agent).__name__}.{name} must be {words}, not {shown(value)}")
         return cls(
             agent.checks,
             agent.nodes,

@@ -29,6 +29,8 @@ class Team:
     needs: Sequence[str] = ()
     leader: type[Agent] | None = None
     """The class of the first agent, if it has another role. It knows the same messages."""
+    multiplier: int = 1
+    """The solutions that each one counted stands for."""
 
     def class_of(self, number: int) -> type[Agent]:
         return self.leader if self.leader and not number else self.agent_class
@@ -60,7 +62,14 @@ class Limits(Struct, frozen=True):
     def most_nccc(self) -> int:
         return 2**62 if self.max_checks is None else self.max_checks
 
-    def out_of_checks(self) -> Ending:
+    @property
+    def most_unchecked(self) -> int:
+        """Nodes beyond an agent's checks. A search among unconstrained variables makes none, and must end too."""
+        return max(self.most_nccc, MAX_SLICE)
+
+    def out_of_checks(self, nccc: int) -> Ending:
+        if nccc <= self.most_nccc:
+            return Ending("timeout", f"tried {self.most_unchecked:,} more values than it made checks")
         return Ending("timeout", f"reached the limit of {self.most_nccc:,} non-concurrent checks")
 
 
@@ -80,7 +89,10 @@ SILENCE = Ending("error", "deadlock: no agent is working, no message is on its w
 def outcome_of(ending: Ending, metrics: Metrics, readings: Sequence[Reading], logs: list[Log]) -> Outcome:
     """Silence is a deadlock, unless every agent has come to rest on an assignment."""
     outcome = Outcome(ending, metrics, hex(sum(int(reading.counted, 16) for reading in readings)), logs)
-    if ending == SILENCE and all(reading.assignment is not None for reading in readings):
+    faults = [reading.fault for reading in readings if reading.fault]
+    if faults and (ending.status != "error" or ending == SILENCE):
+        outcome.ending = Ending("error", faults[0])
+    elif ending == SILENCE and all(reading.assignment is not None for reading in readings):
         outcome.ending = Ending("sat")
         outcome.resting = {
             name: value for reading in readings for name, value in (reading.assignment or {}).items()

@@ -65,6 +65,8 @@ class AbtAgent(HostAgent):
             *higher, lowest = sorted(constraint.scope, key=part.ranks.__getitem__)
             for name in filter(self.own.__contains__, higher):
                 self.own[name].children[lowest] = part.owners[lowest]
+        self._held: list[Nogood] = []
+        """From one own variable to another, while their views differ. An answer at once would get the same again."""
         self.assignment = {}
 
     def start(self) -> None:
@@ -76,6 +78,7 @@ class AbtAgent(HostAgent):
         if isinstance(message, Ok):
             variable.learn(message.source, message.value)
             self.unsettle(name)
+            self._review_held()
         elif isinstance(message, Nogood):
             self.on_nogood(sender, message)
         else:
@@ -89,7 +92,10 @@ class AbtAgent(HostAgent):
         if variable.value is None or nogood.values[name] != variable.value:
             return  # the sender will hear of the new value anyway
         if not self.is_current(variable, reason):
-            self.tell(sender, Ok(name, nogood.source, variable.value))  # it has forgotten my value
+            if sender == self.number and reason.items() <= self.own[nogood.source].view.items():
+                self._held.append(nogood)
+            else:
+                self.tell(sender, Ok(name, nogood.source, variable.value))  # it has forgotten my value
             return
         self._places |= zip(nogood.values, nogood.places, strict=True)
         for other, value in reason.items():
@@ -99,6 +105,12 @@ class AbtAgent(HostAgent):
                 self.tell(self._places[other][1], AddLink(name, other, value))
         variable.store[variable.value], variable.value = reason, None
         self.unsettle(name)
+
+    def _review_held(self) -> None:
+        """Two views differ only while an Ok for one of them is still to come."""
+        held, self._held = self._held, []
+        for nogood in held:
+            self.on_nogood(self.number, nogood)
 
     def is_current(self, variable: Variable, reason: Solution) -> bool:
         return all(

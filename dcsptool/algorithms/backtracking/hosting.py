@@ -48,15 +48,11 @@ class HostAgent(LocalAgent):
         self.handle(sender, message)
 
     def work(self, budget: int) -> None:
-        """Ends as soon as there is something to send, so that no message waits for later checks."""
-        deadline = self.checks + budget
-        for _ in range(budget):
-            if self._inside:
-                self.handle(self.number, self._inside.popleft())
-            elif self._unsettled:
-                name = next(iter(self._unsettled))
-                del self._unsettled[name]
-                self.reconsider(name)
-            self.busy = bool(self._inside or self._unsettled) and not self.verdict
-            if not self.busy or self.outbox or self.checks >= deadline:
-                return
+        """One variable's turn, whatever the budget: the next one must not act on a view that mail has outdated."""
+        while self._inside:
+            self.handle(self.number, self._inside.popleft())
+        if self._unsettled:
+            name = next(iter(self._unsettled))
+            del self._unsettled[name]
+            self.reconsider(name)
+        self.busy = bool(self._inside or self._unsettled) and not self.verdict

@@ -27,15 +27,16 @@ def plan(task: Task) -> Team:
     forest = _forest(task.partition, str(options["tree"]), recording)
     number = {name: at for at, name in enumerate(forest)}
     further_roots = {number[name] for name, node in forest.items() if node.parent is None} - {0}
+    domains, multiplier = task.with_free_variables_fixed()
     setups = []
     for at, (name, constraints) in enumerate(_share_constraints(problem, forest).items()):
         node = forest[name]
         touched = {variable for constraint in constraints for variable in constraint.scope}
         variables = {
-            each: problem.variables[each] if each in touched or local == "mac" else _UNDISCLOSED
+            each: domains[each] if each in touched or local == "mac" else _UNDISCLOSED
             for each in node.separator
         }
-        variables |= {each: problem.variables[each] for each in node.variables}
+        variables |= {each: domains[each] for each in node.variables}
         setups.append(
             Setup(
                 subproblem=make_subproblem(variables, constraints),
@@ -56,7 +57,7 @@ def plan(task: Task) -> Team:
     needs = kernels_for(
         "nogood-fc" if local == "fc" else "mac under a context", (each.subproblem for each in setups)
     )
-    return Team(RecordingAgent if recording else DtsAgent, list(forest), setups, needs)
+    return Team(RecordingAgent if recording else DtsAgent, list(forest), setups, needs, multiplier=multiplier)
 
 
 def _forest(partition: Partition, tree: str, recording: bool) -> Mapping[str, TreeNode]:

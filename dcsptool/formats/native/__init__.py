@@ -5,14 +5,17 @@ from typing import Any
 
 import msgspec
 
-from dcsptool.errors import InputError
+from dcsptool.errors import InputError, shown
 from dcsptool.formats.base import Format, ReadOptions
 from dcsptool.formats.documents import looks_like_json, opened_document
 from dcsptool.formats.native.reading import from_dict
 from dcsptool.formats.native.writing import to_dict
 from dcsptool.formats.source import Source
+from dcsptool.model.domains import Finite
 from dcsptool.model.problem import Problem
+from dcsptool.model.validation import symbol_beside_number
 
+_MANY = re.compile(r"-?\d+(?:(?: *[-;] *| +)\d+)+")
 # YAML that is cut short is often still YAML. The files that we write say how to tell.
 _FIRST_LINE = "# Complete if its last line is '...'"
 
@@ -24,6 +27,12 @@ def _read(source: Source, _: ReadOptions) -> Problem:
         problem = from_dict(document)
     if "constraints" not in document:
         source.warn("there is no 'constraints' key; is the file cut short?")
+    for domain in dict.fromkeys(problem.variables.values()):
+        if isinstance(domain, Finite) and len(domain.values) == 1 and _MANY.fullmatch(str(domain.values[0])):
+            source.warn(f"{shown(domain.values[0])} is one symbol; a list is [1, 2, 3], and a range 1..3")
+            break
+    if found := symbol_beside_number(problem.constraints, problem.variables):
+        source.warn(f"{found}; put a symbol in quotes, as in 'true'")
     return problem
 
 
@@ -60,7 +69,7 @@ def _write_yaml(problem: Problem) -> str:
 
 def _looks_like_yaml(source: Source) -> bool:
     return (
-        re.search(r"""(?mi)(?:^[ \t]*|[{,] *)["']?(?:dcsp|variables|constraints)["']? *:""", source.text)
+        re.search(r"""(?mi)(?:^[ \t]*|[{,] *)["']?(?:dcsp|variables?|constraints?)["']? *:""", source.text)
         is not None
     )
 

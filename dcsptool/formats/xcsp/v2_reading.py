@@ -21,6 +21,7 @@ from dcsptool.formats.xcsp.functional_reading import (
 from dcsptool.formats.xml_text import Element
 from dcsptool.model.constraints import FORBIDDEN, AllDifferent, Cost, CostTable, Row, Table
 from dcsptool.model.problem import Problem
+from dcsptool.parameters import Switch
 from dcsptool.structure.tabulation import simplest
 
 _SECTIONS = {
@@ -32,6 +33,7 @@ _SECTIONS = {
     "constraints": "constraint",
 }
 _CHANGE_THE_MEANING = ("probabilities", "quantification")
+_MAXIMIZE = Switch("maximize", False, "Whether costs are rewards.")
 
 
 class _Function(NamedTuple):
@@ -49,7 +51,8 @@ class _Reader:
         self._root, self._builder = root, ProblemBuilder(source)
         self._translator = Translator(self._builder)
         self._presentation = root.find("presentation") or root
-        self._maximizing = self._presentation.get("maximize").lower() == "true"
+        with self._presentation.blamed():
+            self._maximizing = _MAXIMIZE.parse(self._presentation.optional("maximize") or "false")
         self._header = root.find("constraints") or root
         self._hard = math.inf
         self._definitions: dict[str, Table | CostTable | _Function] = {}
@@ -58,12 +61,18 @@ class _Reader:
         for element in self._root.children:
             if element.tag in _CHANGE_THE_MEANING:
                 element.refuse("only plain constraints and costs are read")
+            if element.tag in _SECTIONS.values():
+                raise InputError(f"<{element.spelling}> belongs inside <{element.tag}s>", line=element.line)
         with self._header.blamed():
             if not self._maximizing:
-                self._hard = cost_from(self._header.get("maximalCost", "infinity"))
-            offset = cost_from(self._header.get("initialCost", "0"))
+                self._hard = cost_from(self._header.optional("maximalCost", "infinity"))
+            offset = cost_from(self._header.optional("initialCost", "0"))
             if math.isinf(offset):
                 raise InputError("initialCost must be finite")
+        if self._presentation.get("type").upper() == "WCSP" and self._hard < math.inf:
+            self._builder.source.warn(
+                f"maximalCost forbids single tuples here; in WCSP, a total from {self._hard} up is no solution either"
+            )
         owners = self._variables()
         for element in (
             *self._entries("relations"),
@@ -110,7 +119,9 @@ class _Reader:
             with element.blamed():
                 if element.children:
                     element.children[0].refuse("write the values as text, such as 1..3 7")
-                domains[element.require("name")] = self._builder.integer_domain(element.text)
+                if (name := element.require("name")) in domains:
+                    raise InputError(f"{shown(name)} is defined twice")
+                domains[name] = self._builder.integer_domain(element.text)
         for element in self._entries("variables"):
             with element.blamed():
                 name, domain = element.require("name"), element.require("domain")
@@ -119,7 +130,7 @@ class _Reader:
                 if domain not in domains:
                     raise InputError(unknown("domain", domain, domains))
                 self._builder.declare(name, domains[domain])
-                if agent := element.get("agent") or element.get("owner"):
+                if agent := element.optional("agent") or element.optional("owner"):
                     owners[name] = agent
         return owners
 
@@ -141,7 +152,9 @@ class _Reader:
                 raise InputError("the first tuple of a soft relation needs a cost, as in 5: 1 2")
             if values.strip() and costs.setdefault(_row(values), cost) != cost:
                 raise InputError(f"the tuple {shown(values.strip())} has two costs")
-        return simplest(CostTable(tuple(costs.items()), self._cost(element.get("defaultCost", "0")), name))
+        return simplest(
+            CostTable(tuple(costs.items()), self._cost(element.optional("defaultCost", "0")), name)
+        )
 
     def _cost(self, word: str) -> Cost:
         cost = cost_from(word)

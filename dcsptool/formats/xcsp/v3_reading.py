@@ -71,12 +71,16 @@ class _Walker:
             raise InputError("a <group> holds a constraint, and then <args>")
         template, *calls = group.children
         numbered = _check(template)
+        takes_rest = any("%..." in part.text for part in template.children or [template])
         for call in calls:
             if call.tag != "args":
                 call.refuse("a <group> holds one constraint, and then <args>")
             self._builder.line = call.line
             with call.blamed():
-                self._constraints.add(template, self._constraints.terms(call.text), numbered)
+                terms = self._constraints.terms(call.text)
+                if len(terms) > numbered and not takes_rest:
+                    raise InputError(f"the group's constraint takes {numbered} argument(s), not {len(terms)}")
+                self._constraints.add(template, terms, numbered)
 
     def _slide(self, slide: Element) -> None:
         _check_attributes(slide, "circular")

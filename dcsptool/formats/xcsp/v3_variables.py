@@ -98,7 +98,9 @@ class Variables:
                     if word == "others":
                         others = domain
                     elif found := self._ranges(name + "".join(word.partition("[")[1:])):
-                        domains.update(dict.fromkeys(_names(*found), domain))
+                        for cell in _names(*found):
+                            if domains.setdefault(cell, domain) != domain:
+                                raise InputError(f"{cell} has two domains")
                     else:
                         raise InputError(f"{shown(word)} names no cells of {name}")
         return domains, others
@@ -114,6 +116,8 @@ class Variables:
         for size, index in zip(sizes, indices, strict=False):
             low, _, high = index.partition("..")
             ranges.append(range(whole(low), whole(high or low) + 1) if index else range(size))
+            if index and not ranges[-1]:
+                raise InputError(f"the range in {shown(word)} runs backwards")
         if len(indices) != len(sizes) or any(
             each.stop > size or each.start > size for each, size in zip(ranges, sizes, strict=True)
         ):

@@ -172,8 +172,10 @@ class Hosting:
         if agent.published:
             self._post.send(LEADER, Published(self._run, agent.published))
             agent.published = []
-        if seat.nccc > most_nccc:
-            self._end(self._job.limits.out_of_checks())
+        if seat.nccc > most_nccc or (
+            agent.busy and agent.nodes - agent.checks > self._job.limits.most_unchecked
+        ):
+            self._end(self._job.limits.out_of_checks(seat.nccc))
         elif agent.verdict:
             self._end(Ending(agent.verdict, agent=seat.number))
 

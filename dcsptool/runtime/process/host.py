@@ -58,7 +58,7 @@ class Host:
         """One flat loop on local names: its cost per message is the runtime's speed."""
         agent, mailbox, number, traffic = self._agent, self._mailbox, self._number, self._traffic
         halted, posted_nccc, most_nccc = self._board.halted, self._board.nccc, self._job.limits.most_nccc
-        encode = msgpack.Encoder().encode
+        encode, most_unchecked = msgpack.Encoder().encode, self._job.limits.most_unchecked
         post, collect, letters = mailbox.post, mailbox.collect, mailbox.letters
         least_slice = MIN_SLICE if agent.messages else MAX_SLICE
         posted_sent, settled, idle_since = self._board.sent, self._board.settled, self._board.idle_since_ns
@@ -84,7 +84,8 @@ class Host:
                     sent[1] += len(payload)
                     post(receiver, nccc, seconds, payload)
                 agent.outbox.clear()
-                if (agent.verdict or agent.published or nccc > most_nccc) and self._announce(nccc):
+                spent_all = nccc > most_nccc or (agent.busy and agent.nodes - agent.checks > most_unchecked)
+                if (agent.verdict or agent.published or spent_all) and self._announce(nccc, spent_all):
                     return
 
                 if not (letters or agent.busy):
@@ -111,14 +112,14 @@ class Host:
             self._reading = Reading.of(agent, nccc, seconds)
             self._cpu_s = process_time() - cpu_started
 
-    def _announce(self, nccc: int) -> bool:
+    def _announce(self, nccc: int, spent_all: bool) -> bool:
         """Pass on the agent's solutions and verdict. True if the run is over."""
         agent, limits, now = self._agent, self._job.limits, monotonic()
         if agent.published:
             self._line.send(Published(agent.published))
             agent.published = []
-        if nccc > limits.most_nccc:
-            self._line.send(Ended(limits.out_of_checks(), now))
+        if spent_all:
+            self._line.send(Ended(limits.out_of_checks(nccc), now))
         elif agent.verdict:
             self._line.send(Ended(Ending(agent.verdict, agent=self._number), now))
         else:
