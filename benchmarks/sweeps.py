@@ -11,7 +11,7 @@ from dcsptool.experiments.store import opened_store
 
 SUITES = {
     "trivial runs": ("{generator: clustered, parameters: {n: 6}}", "mac", 400),
-    "runs of 0.15 s": ("{generator: queens, parameters: {n: 13}, goal: count}", "fc", 40),
+    "counts of 13 queens": ("{generator: queens, parameters: {n: 13}, goal: count}", "fc", 40),
 }
 
 
