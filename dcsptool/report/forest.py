@@ -40,6 +40,7 @@ def partition_view(partition: Partition) -> Group:
             f"balance {partition.balance:.2f}\n"
         ),
         table,
+        Text("\n--by parts lists each part's private and public variables.", "dim"),
     )
 
 
