@@ -95,3 +95,7 @@ def test_verify_checks_every_solution_of_a_box(cli, write):
         assert (ran.status, ran.out.splitlines()[-1]) == (1, "3 of 4 solutions are valid")
     counted = cli(["solve", problem, "--count", "--runtime", "sim"]).out
     assert "holds no solution" in cli(["verify", problem], counted).err
+
+
+def test_a_symbol_in_braces_is_no_box(cli, write):
+    assert cli(["verify", write('variables: {x: ["{a}", b]}\nconstraints: []')], "x={a}").status == 0

@@ -241,6 +241,7 @@ def edited(name, old, new):
         ),
         ('{"variables": {"x": {"values": ["}"]},\n"y": {"values": [1]},\n"x": [2]}}', 3, "repeated"),
         ("variables: {x: 1..2}\n---\nvariables: {y: 1..2}\n", 3, "second YAML document"),
+        ("variables: &v {x: 1..2}\n---\n*v\n", 3, "second YAML document"),
         (edited("example.frodo.xml", "-infinity", "infinity"), 15, "infinitely good"),
         (edited("example.pydcop.yaml", "10000 if", "return 10000 if"), 19, "'return' is a statement"),
         (

@@ -86,6 +86,12 @@ def test_abt_crosses_the_phase_transition_at_full_size(tightness):
     assert result.status == dcsptool.solve(problem, "mac", runtime="sim").status
 
 
+def test_cpsat_keeps_a_small_cost_beside_a_large_one():
+    constraints = [{"expr": "x == 1", "weight": 1e-5}, {"expr": "y == 1", "weight": 1e10}]
+    problem = dcsptool.from_dict({"variables": {"x": "0..1", "y": "0..1"}, "constraints": constraints})
+    assert dcsptool.solve(problem, "cpsat", runtime="sim").cost == 0
+
+
 def test_cpsat_does_not_round_a_small_cost_away():
     problem = dcsptool.from_dict(
         {"variables": {"x": "0..1"}, "constraints": [{"expr": "x == 1", "weight": 1e-8}]}

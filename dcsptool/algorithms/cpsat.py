@@ -183,7 +183,7 @@ def _costs(problem: Problem, place: dict[str, int], code: dict[Value, int]) -> l
         (
             10**digits
             for digits in range(7)
-            if np.allclose(every * 10**digits, np.round(every * 10**digits), 0, noise * 10**digits)
+            if np.allclose(every * 10**digits, np.round(every * 10**digits), 0, min(1e-7, noise * 10**digits))
         ),
         None,
     )

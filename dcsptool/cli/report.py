@@ -9,7 +9,7 @@ from dcsptool.cli.common import require_with, show
 from dcsptool.cli.progress import showing_progress
 from dcsptool.files import STANDARD_STREAM
 from dcsptool.report.publishing import make_report, study_view
-from dcsptool.report.statistics import METRICS
+from dcsptool.report.statistics import METRICS, find_metric
 
 
 def register(app: typer.Typer) -> None:
@@ -68,6 +68,6 @@ def command(
             everything=everything,
         )
     if STANDARD_STREAM not in (html, csv, summary_csv, latex):
-        show(study_view(study, metric, detailed=True))
+        show(study_view(study, find_metric(metric, study), detailed=True))
     for notice in study.notices():
         print(f"warning: {notice}", file=sys.stderr)

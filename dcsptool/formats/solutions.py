@@ -14,7 +14,7 @@ from dcsptool.formats.building import INTEGER, integer
 from dcsptool.formats.documents import parse_document
 from dcsptool.formats.source import Source
 from dcsptool.formats.xml_text import parse_xml
-from dcsptool.model.domains import Real
+from dcsptool.model.domains import Domain, Finite, Real
 from dcsptool.model.limits import require_at_most
 from dcsptool.model.problem import Problem
 
@@ -91,9 +91,19 @@ def _in_lines(text: str, problem: Problem) -> list[Claim]:
                 name = found[1] or found[2]
                 if name in assignments[-1]:
                     assignments.append({})
-                boxed = found[3].startswith("{") and found[3].endswith("}")
-                assignments[-1][name] = found[3][1:-1].split(",") if boxed else [found[3]]
+                assignments[-1][name] = _listed(found[3], problem.variables.get(name))
     return _in_boxes([each for each in assignments if each.keys() & problem.variables.keys()])
+
+
+def _listed(word: str, domain: Domain | None) -> list[str]:
+    """A symbol may itself be written in braces."""
+    if (
+        word.startswith("{")
+        and word.endswith("}")
+        and not (isinstance(domain, Finite) and word in domain.values)
+    ):
+        return word[1:-1].split(",")
+    return [word]
 
 
 def _instantiation(text: str, problem: Problem) -> Claim:

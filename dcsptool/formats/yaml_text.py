@@ -82,8 +82,6 @@ class _Builder:
             scalar = event.value if literal else _resolve(event.value)
             if self._words and not literal:
                 scalar = self._words.get(event.value.lower(), scalar)
-            if scalar is not None:
-                self._refuse_second_document()
             self._add(scalar, event.anchor, 1)
         elif isinstance(event, yaml.CollectionStartEvent):
             if event.tag is not None:
@@ -115,6 +113,8 @@ class _Builder:
     def _add(self, value: Any, anchor: str | None, size: int) -> None:
         if anchor:
             self._anchors[anchor] = value, size
+        if len(self._open) == 1 and value is not None:
+            self._refuse_second_document()
         parent = self._open[-1]
         if isinstance(parent.value, list):
             parent.value.append(value)

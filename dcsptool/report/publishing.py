@@ -11,7 +11,7 @@ from dcsptool.report import exports, sheets
 from dcsptool.report.canvas import FORMATS, save_figure
 from dcsptool.report.figures import pictures
 from dcsptool.report.page import report_page
-from dcsptool.report.statistics import check_metric, samples_of
+from dcsptool.report.statistics import find_metric, samples_of
 from dcsptool.report.study import Study, load_study
 from dcsptool.report.terminal import MOST_GROUPS, sheet_view
 
@@ -33,7 +33,7 @@ def make_report(
     """Write the named files from the results in `folder`. The arguments are the options of `dcsptool report`."""
     with collector_paused():
         study = load_study(folder, by, baseline, everything)
-        check_metric(metric, study)
+        metric = find_metric(metric, study)
         samples = samples_of(study)
         drawn = pictures(samples, metric, x) if html or figures else []
         if csv:

@@ -43,11 +43,14 @@ def metric_named(name: str) -> Metric:
     return METRICS.get(name) or Metric(name.replace("_", " "), compact)
 
 
-def check_metric(name: str, study: Study) -> None:
-    if name not in METRICS:
-        own = {key: None for _, run in study.all_runs() for key in run.metrics.extra}
-        if name not in own:
-            raise InputError(unknown("metric", name, [*METRICS, *own]))
+def find_metric(name: str, study: Study) -> str:
+    """The name as results spell it."""
+    if name.casefold() in METRICS:
+        return name.casefold()
+    own = {key.casefold(): key for _, run in study.all_runs() for key in run.metrics.extra}
+    if name.casefold() not in own:
+        raise InputError(unknown("metric", name, [*METRICS, *own.values()]))
+    return own[name.casefold()]
 
 
 class Paired(NamedTuple):
