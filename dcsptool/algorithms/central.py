@@ -67,10 +67,10 @@ class CentralAgent(KernelAgent):
 
 def _plan(search: str, task: Task) -> Team:
     order = str(task.options.get("order", "file"))
-    variables, multiplier = (
-        task.with_free_variables_fixed() if search == "mac" else (task.problem.variables, 1)
-    )
-    if search == "bt":
+    variables, multiplier = task.problem.variables, 1
+    if search == "mac":
+        variables, multiplier = task.with_free_variables_fixed()
+    elif search == "bt":
         variables = _in_static_order(task.problem, order)
     if task.options.get("ac") or task.options.get("sample"):
         return plan_search(search, task, replace(task.problem, variables=variables))

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from dcsptool.report.style import three_digits
+from dcsptool.report.style import cost_text, three_digits
+from dcsptool.result import Answer
 
 RESAMPLES = 2000
 UNKNOWN_TEXT = "?"
@@ -25,6 +26,14 @@ class Estimate(NamedTuple):
     def of(cls, spent: float, finished: bool) -> "Estimate":
         return cls(spent, spent if finished else math.inf)
 
+    @classmethod
+    def of_optimum(cls, run: Answer) -> "Estimate":
+        if run.cost is None:
+            return cls(-math.inf, math.inf)
+        if run.optimal:
+            return cls(run.cost, run.cost)
+        return cls(-math.inf, run.cost) if run.objective == "min" else cls(run.cost, math.inf)
+
     @property
     def exact(self) -> bool:
         return self.low == self.high
@@ -34,6 +43,14 @@ class Estimate(NamedTuple):
         if self.exact:
             return formatter(self.low)
         return f"≥{formatter(self.low)}" if self.low else UNKNOWN_TEXT
+
+    def show_cost(self) -> str:
+        """Only a proven optimum stands without a sign."""
+        if self.exact:
+            return cost_text(self.low)
+        if self.high < math.inf:
+            return f"≤{cost_text(self.high)}"
+        return f"≥{cost_text(self.low)}" if self.low > -math.inf else UNKNOWN_TEXT
 
     def show_ratio(self) -> str:
         """A bound is given only if it tells which side is ahead."""

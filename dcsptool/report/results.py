@@ -77,9 +77,7 @@ def _metric_rows(result: Result) -> Iterator[tuple[str, str]]:
 
 
 def _cost_cell(result: Result) -> str:
-    """Only a proven optimum stands without a sign."""
-    bound = "" if result.optimal else "≤" if result.objective == "min" else "≥"
-    return "-" if result.cost is None else bound + cost_text(result.cost)
+    return "-" if result.cost is None else Estimate.of_optimum(result).show_cost()
 
 
 def comparison_table(results: Sequence[Result]) -> Table:

@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from dcsptool.report.estimates import UNKNOWN_TEXT
 from dcsptool.report.statistics import Sample, Samples, metric_named
-from dcsptool.report.style import cost_text
 
 SIGNIFICANCE = 0.05
 ABSENT = "-"
@@ -40,18 +38,7 @@ def _median(sample: Sample, metric: str) -> str:
 
 
 def _cost(sample: Sample) -> str:
-    if sample.cost is None:
-        return ABSENT
-    low, high = sample.cost
-    if low == high:
-        return cost_text(low)
-    return (
-        f"≤{cost_text(high)}"
-        if high < math.inf
-        else f"≥{cost_text(low)}"
-        if low > -math.inf
-        else UNKNOWN_TEXT
-    )
+    return sample.cost.show_cost() if sample.cost else ABSENT
 
 
 def overview(samples: Samples, metric: str) -> Sheet:

@@ -1,6 +1,5 @@
 """The figures of one algorithm on one group of instances. A run that was cut off stays in, as a bound."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from statistics import fmean
@@ -105,17 +104,13 @@ class Sample:
     @cached_property
     def cost(self) -> Estimate | None:
         """Where the median optimum lies, as far as these runs tell. Unsatisfiable instances are left out."""
-        objective = next((run.objective for run in self.runs if run.objective), None)
-
-        def optimum(run: Brief) -> Estimate:
-            if run.cost is None:
-                return Estimate(-math.inf, math.inf)
-            if run.optimal:
-                return Estimate(run.cost, run.cost)
-            return Estimate(-math.inf, run.cost) if objective == "min" else Estimate(run.cost, math.inf)
-
-        units = ([optimum(run) for run in runs if run.status != "unsat"] for runs in self._units.values())
-        return median([median(each) for each in units if each]) if objective else None
+        if all(run.cost is None for run in self.runs):
+            return None
+        units = (
+            [Estimate.of_optimum(run) for run in runs if run.status != "unsat"]
+            for runs in self._units.values()
+        )
+        return median([median(each) for each in units if each])
 
     @cached_property
     def par2(self) -> dict[str, float]:

@@ -62,15 +62,15 @@ class Limits(Struct, frozen=True):
     def most_nccc(self) -> int:
         return 2**62 if self.max_checks is None else self.max_checks
 
-    @property
-    def most_unchecked(self) -> int:
-        """Nodes beyond an agent's checks. A search among unconstrained variables makes none, and must end too."""
-        return max(self.most_nccc, MAX_SLICE)
-
-    def out_of_checks(self, nccc: int) -> Ending:
-        if nccc <= self.most_nccc:
-            return Ending("timeout", f"tried {self.most_unchecked:,} more values than it made checks")
-        return Ending("timeout", f"reached the limit of {self.most_nccc:,} non-concurrent checks")
+    def ending_of(self, agent: Agent, number: int, nccc: int) -> Ending | None:
+        """After an agent's step. It can be something only if the agent is busy, has a verdict, or is past the NCCC."""
+        if nccc > self.most_nccc:
+            return Ending("timeout", f"reached the limit of {self.most_nccc:,} non-concurrent checks")
+        # A search among unconstrained variables makes no checks, and must end too.
+        unchecked = max(self.most_nccc, MAX_SLICE)
+        if agent.busy and agent.nodes - agent.checks > unchecked:
+            return Ending("timeout", f"tried {unchecked:,} more values than it made checks")
+        return Ending(agent.verdict, agent=number) if agent.verdict else None
 
 
 class Outcome(Struct):

@@ -188,7 +188,7 @@ class _Simulation:
     def _loop(self, delay: tuple[int, int], seed: int) -> Ending:
         """One flat loop on local names: its cost per message is the simulator's speed."""
         seats, traffic, most_nccc = self._seats, self._traffic, self._limits.most_nccc
-        most_unchecked = self._limits.most_unchecked
+        ending_of = self._limits.ending_of
         encode, draw = msgpack.Encoder().encode, random.Random(seed).random
         least_delay, spread = delay[0], delay[1] - delay[0]
         calendar, recorder = _Calendar(), self._recorder
@@ -246,14 +246,12 @@ class _Simulation:
                     agent.outbox.clear()
             except (Exception, SystemExit, StuckError) as error:
                 return self._failure(seat.number, error)
-            if (
-                agent.verdict
-                or nccc > most_nccc
-                or (agent.busy and agent.nodes - agent.checks > most_unchecked)
+            if (agent.busy or agent.verdict or nccc > most_nccc) and (
+                ending := ending_of(agent, seat.number, nccc)
             ):
                 # An event like any other, since an agent whose clock is behind may still end the run sooner.
                 seat.done = True
-                calendar[time].append((seat, _END, self._ending_of(seat), 0, 0.0))
+                calendar[time].append((seat, _END, ending, 0, 0.0))
             elif agent.busy and not seat.queued:
                 seat.queued = True
                 calendar[time].append((seat, _WORK, None, 0, 0.0))
@@ -272,11 +270,6 @@ class _Simulation:
             budget = max(slice_budget(seat.worked, MIN_SLICE), min(undisturbed, MAX_SLICE))
             seat.worked += budget
             seat.agent.work(min(budget, self._limits.most_nccc + 1 - seat.nccc))
-
-    def _ending_of(self, seat: _Seat) -> Ending:
-        if seat.agent.verdict is None or seat.nccc > self._limits.most_nccc:
-            return self._limits.out_of_checks(seat.nccc)
-        return Ending(seat.agent.verdict, agent=seat.number)
 
     def _attend(self, agent: Agent, poll: bool) -> Ending | None:
         """Serve the observer, off the meters."""

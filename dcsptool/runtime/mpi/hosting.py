@@ -172,12 +172,8 @@ class Hosting:
         if agent.published:
             self._post.send(LEADER, Published(self._run, agent.published))
             agent.published = []
-        if seat.nccc > most_nccc or (
-            agent.busy and agent.nodes - agent.checks > self._job.limits.most_unchecked
-        ):
-            self._end(self._job.limits.out_of_checks(seat.nccc))
-        elif agent.verdict:
-            self._end(Ending(agent.verdict, agent=seat.number))
+        if ending := self._job.limits.ending_of(agent, seat.number, seat.nccc):
+            self._end(ending)
 
     def _dispatch(self, seat: _Seat) -> None:
         for receiver, message in seat.agent.outbox:

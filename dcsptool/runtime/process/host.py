@@ -14,7 +14,7 @@ from dcsptool.runtime.job import MIN_SLICE, Job, decoder_for
 from dcsptool.runtime.meters import Reading, traffic_of
 from dcsptool.runtime.process.control import Board, Ended, Line, Published, Ready, Report, Stuck
 from dcsptool.runtime.process.mailbox import Mailbox
-from dcsptool.runtime.run import MAX_SLICE, Ending, StuckError, crash, raise_stuck, slice_budget, stuck
+from dcsptool.runtime.run import MAX_SLICE, StuckError, crash, raise_stuck, slice_budget, stuck
 from dcsptool.runtime.tracing import MAX_STEPS, START, WORK, Recorder
 
 
@@ -58,7 +58,7 @@ class Host:
         """One flat loop on local names: its cost per message is the runtime's speed."""
         agent, mailbox, number, traffic = self._agent, self._mailbox, self._number, self._traffic
         halted, posted_nccc, most_nccc = self._board.halted, self._board.nccc, self._job.limits.most_nccc
-        encode, most_unchecked = msgpack.Encoder().encode, self._job.limits.most_unchecked
+        encode = msgpack.Encoder().encode
         post, collect, letters = mailbox.post, mailbox.collect, mailbox.letters
         least_slice = MIN_SLICE if agent.messages else MAX_SLICE
         posted_sent, settled, idle_since = self._board.sent, self._board.settled, self._board.idle_since_ns
@@ -84,8 +84,9 @@ class Host:
                     sent[1] += len(payload)
                     post(receiver, nccc, seconds, payload)
                 agent.outbox.clear()
-                spent_all = nccc > most_nccc or (agent.busy and agent.nodes - agent.checks > most_unchecked)
-                if (agent.verdict or agent.published or spent_all) and self._announce(nccc, spent_all):
+                if (agent.busy or agent.verdict or agent.published or nccc > most_nccc) and self._announce(
+                    nccc
+                ):
                     return
 
                 if not (letters or agent.busy):
@@ -112,19 +113,15 @@ class Host:
             self._reading = Reading.of(agent, nccc, seconds)
             self._cpu_s = process_time() - cpu_started
 
-    def _announce(self, nccc: int, spent_all: bool) -> bool:
+    def _announce(self, nccc: int) -> bool:
         """Pass on the agent's solutions and verdict. True if the run is over."""
         agent, limits, now = self._agent, self._job.limits, monotonic()
         if agent.published:
             self._line.send(Published(agent.published))
             agent.published = []
-        if spent_all:
-            self._line.send(Ended(limits.out_of_checks(nccc), now))
-        elif agent.verdict:
-            self._line.send(Ended(Ending(agent.verdict, agent=self._number), now))
-        else:
-            return False
-        return True
+        if ending := limits.ending_of(agent, self._number, nccc):
+            self._line.send(Ended(ending, now))
+        return ending is not None
 
 
 def _peak_rss() -> int:
