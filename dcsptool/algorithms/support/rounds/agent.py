@@ -55,9 +55,11 @@ class RoundAgent(DetectingAgent):
     awaited: int = NONE
     """The number of the exchange that it waits for."""
     neighbours: list[Neighbour]
-    inboxes: list[Inbox]
-    views: list[list[int]]
-    """Of the even and of the odd rounds."""
+    # Not lists of two, since each pointer on the way to them would be followed for every letter.
+    even_inbox: Inbox
+    odd_inbox: Inbox
+    even_view: list[int]
+    odd_view: list[int]
     agent_view: list[int]
     """This agent's values, and its neighbours' in this round."""
     round: int
@@ -89,8 +91,8 @@ class RoundAgent(DetectingAgent):
         self.audiences = [Audience(slots=list(known), channels=each) for known, each in audiences.items()]
         self.neighbours = [Neighbour(agent=agent, port=port) for agent, port in ports.items()]
         letters = len(slots) if len(self.messages) > FIRST_OWN_KIND else 0
-        self.inboxes = [Inbox(letters=[None] * letters) for _ in range(2)]
-        self.views = [[0] * len(slots) for _ in range(2)]
+        self.even_inbox, self.odd_inbox = Inbox(letters=[None] * letters), Inbox(letters=[None] * letters)
+        self.even_view, self.odd_view = [0] * len(slots), [0] * len(slots)
         self.domain_sizes = [len(part.domains[name].values) for name in part.variables]
         self.allowed, self.rng = setup.window, rng_of(part)
 
@@ -109,9 +111,17 @@ class RoundAgent(DetectingAgent):
         """Every neighbour's letter is here, at its port. Go on as `act` does."""
 
     @inline
+    def inbox_of(self, exchange: int) -> Inbox:
+        return self.odd_inbox if exchange & 1 else self.even_inbox
+
+    @inline
+    def view_of(self, round: int) -> list[int]:
+        return self.odd_view if round & 1 else self.even_view
+
+    @inline
     def move(self, slot: int, value: int) -> None:
         """From the next round on."""
-        self.views[(self.round + 1) & 1][slot] = value
+        self.view_of(self.round + 1)[slot] = value
         self.nodes += 1
         self.remember(self.round + 1, slot, value)
 
@@ -129,20 +139,20 @@ class RoundAgent(DetectingAgent):
     def await_letters(self) -> None:
         self.awaited = self.exchanges
         self.exchanges += 1
-        self.busy = self.inboxes[self.awaited & 1].count == len(self.neighbours)
+        self.busy = self.inbox_of(self.awaited).count == len(self.neighbours)
 
     def values_now(self) -> list[tuple[int, int]]:
         return [(self.first + slot, self.agent_view[slot]) for slot in range(len(self.domain_sizes))]
 
     def start(self) -> None:
         for slot in range(len(self.domain_sizes)):
-            self.views[0][slot] = self.values_then[slot] = self.initial_value(slot)
+            self.even_view[slot] = self.values_then[slot] = self.initial_value(slot)
         self.open_round()
 
     def open_round(self) -> None:
         if self.round > self.allowed:
             return
-        self.agent_view, following = self.views[self.round & 1], self.views[(self.round + 1) & 1]
+        self.agent_view, following = self.view_of(self.round), self.view_of(self.round + 1)
         for slot in range(len(self.domain_sizes)):
             following[slot] = self.agent_view[slot]
         for audience in self.audiences:
@@ -176,9 +186,9 @@ class RoundAgent(DetectingAgent):
             return
         if port == NONE:
             port = self.port_of(envelope.sender)
-        inbox = self.inboxes[letter.exchange & 1]
+        inbox = self.inbox_of(letter.exchange)
         if letter.kind == Value.kind:
-            view = self.views[letter.round & 1]
+            view = self.view_of(letter.round)
             for at, binding in enumerate(cast(Value, letter).items):
                 view[port + at] = binding.value
         else:
@@ -191,7 +201,7 @@ class RoundAgent(DetectingAgent):
             self.work(0)
 
     def work(self, budget: int) -> None:
-        inbox = self.inboxes[self.awaited & 1]
+        inbox = self.inbox_of(self.awaited)
         self.awaited, self.busy, inbox.count = NONE, False, 0
         self.catch_up(inbox.nccc, inbox.seconds)
         if not self.awaits_values:
