@@ -23,7 +23,6 @@ class WeightedArc(Arc):
 
 class Landscape(Row):
     slot: int
-    current: int = NONE
     arcs: list[WeightedArc]
     totals: list[float]
     """For each value, in this round."""
@@ -73,11 +72,13 @@ class SearchAgent(RoundAgent):
 
     landscapes: list[Landscape]
     penalty: float
+    seen: list[int]
+    """The view for which the landscapes were worked out."""
 
     def __init__(self, setup: Setup, commons: Commons) -> None:
         super().__init__(setup, commons)
         part, slots, arcs = setup.part, slots_of(setup.part), arcs_of(commons, setup.penalty)
-        self.penalty, self.landscapes = setup.penalty, []
+        self.penalty, self.landscapes, self.seen = setup.penalty, [], [NONE] * len(slots)
         for name, constraints in constraints_by_variable(part).items():
             landscape = Landscape(slot=slots[name], totals=[0.0] * len(part.domains[name].values))
             landscape.arcs = [
@@ -87,10 +88,24 @@ class SearchAgent(RoundAgent):
             self.landscapes.append(landscape)
 
     def on_values(self) -> None:
+        for landscape in self.landscapes:
+            self.checks += len(landscape.arcs) * len(landscape.totals)
+        if not (self.has_fixed_costs and self.is_view_as_seen()):
+            self.survey()
+
+    @inline
+    def is_view_as_seen(self) -> bool:
+        for slot, value in enumerate(self.agent_view):  # noqa: SIM110
+            if value != self.seen[slot]:
+                return False
+        return True
+
+    @inline
+    def survey(self) -> None:
         view, broken, total = self.agent_view, 0, 0.0
         for landscape in self.landscapes:
             current = view[landscape.slot]
-            is_as_before = self.has_fixed_costs and current == landscape.current
+            is_as_before = self.has_fixed_costs and current == self.seen[landscape.slot]
             for arc in landscape.arcs:
                 start, arc.start = arc.start, arc.row(view)
                 if start != arc.start or arc.large:
@@ -98,12 +113,12 @@ class SearchAgent(RoundAgent):
                 cost = float(arc.cells[arc.start + current]) if arc.is_reported else 0.0
                 broken += 1 if cost == self.penalty else 0
                 total += 0.0 if cost == self.penalty else cost
-            self.checks += len(landscape.arcs) * len(landscape.totals)
             if not is_as_before:
-                landscape.current = current
                 self.add_up(landscape)
                 landscape.find_best(current)
         self.broken, self.cost = broken, total
+        for slot, value in enumerate(view):
+            self.seen[slot] = value
 
     @inline
     def add_up(self, landscape: Landscape) -> None:

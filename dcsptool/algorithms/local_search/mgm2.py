@@ -136,7 +136,7 @@ class Mgm2Agent(AddressingAgent):
                 if total + TOLERANCE * now < now:
                     move = self.say(landscape.slot, bond.slot)
                     move.source_value, move.target_value, move.gain = own, other, now - total
-        view[bond.slot], landscape.current = theirs, NONE  # its arcs are at other rows now
+        view[bond.slot], self.seen[landscape.slot] = theirs, NONE  # its arcs are at other rows now
 
     @inline
     def cell(self, arc: WeightedArc, value: int) -> float:

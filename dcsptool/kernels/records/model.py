@@ -43,6 +43,9 @@ class Record(metaclass=RecordClass):
     def lowest_bit(self, bits: int) -> int:
         return (bits & -bits).bit_length() - 1
 
+    def prefetch(self) -> None:
+        """Ask the processor to start loading this record."""
+
     def multiply_add(self, left: int, right: int, more: int) -> int:
         """Modulo 2^64, with a sign."""
         return (left * right + more + 2**63) % 2**64 - 2**63

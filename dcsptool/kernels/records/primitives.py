@@ -38,6 +38,7 @@ from dcsptool.kernels.records.pool import Pool, Pooled
 from dcsptool.kernels.records.system import System
 
 _C_INT = ir.IntType(32)
+_CACHE_LINE = 64
 _WORDS, _ITEMS_OFFSET = (layout_of(Pooled).fields[name].offset for name in ("words", "items_offset"))
 
 
@@ -107,6 +108,15 @@ def _cpu_microseconds(site: Site, _: Any) -> Any:
 @_primitive(Record.lowest_bit, types.int64)
 def _lowest_bit(site: Site, _: Any, bits: Any) -> Any:
     return site.builder.cttz(bits, cgutils.true_bit)
+
+
+@_primitive(Record.prefetch)
+def _prefetch(site: Site, record: Any) -> None:
+    size = WORD * layout_of(site.types[0].kind).words
+    to_read, to_keep, of_data = _C_INT(0), _C_INT(3), _C_INT(1)
+    for offset in (*range(0, size, _CACHE_LINE), size - 1):
+        address = site.builder.gep(record, [INT(offset)])
+        site.call_named("llvm.prefetch.p0", ir.VoidType(), address, to_read, to_keep, of_data)
 
 
 @_primitive(Record.multiply_add, types.int64)

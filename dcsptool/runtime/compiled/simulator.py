@@ -17,6 +17,8 @@ from dcsptool.runtime.tracing import END, START, WORK
 
 Simulated = TypeVar("Simulated", bound=CompiledAgent)
 GOING_ON, ENDED, SILENT, OUT_OF_MOMENTS = range(4)
+_AGENTS_IN_CACHE = 1000
+"""With more, the loop mostly waits for memory."""
 
 
 class TracedStep(Row):
@@ -67,11 +69,31 @@ class Simulator(Program, Generic[Simulated]):
             if envelope.sender == END:
                 self.state, self.decider = ENDED, envelope.receiver
                 return
+            if len(self.agents) > _AGENTS_IN_CACHE:
+                self._look_ahead(envelope)
             if envelope.letter:
                 self._deliver(envelope)
             else:
                 self._let_work(self.agents[envelope.receiver], envelope.sender)
             self.pool.free(envelope)
+
+    @inline
+    def _look_ahead(self, envelope: Envelope) -> None:
+        """Start loading the next envelope's receivers, and what will name those of the one after it."""
+        following = envelope.following
+        if not following:
+            return
+        for at in range(following.copies()):
+            self.agents[following.receiver_at(at)].prefetch()
+        later = following.following
+        if not later:
+            return
+        if later.audience:
+            later.audience[0].prefetch()
+        if later.letter:
+            later.letter.prefetch()
+        if later.following:
+            later.following.prefetch()
 
     @inline
     def _deliver(self, envelope: Envelope) -> None:
