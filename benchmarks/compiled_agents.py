@@ -6,10 +6,11 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from measuring import Finding, seconds_of, seconds_text, times_faster
+from measuring import Finding, seconds_of, seconds_text, side_by_side, times_faster
 
 import dcsptool
 
@@ -70,13 +71,8 @@ def per_message(bench: Bench) -> Iterator[Finding]:
         ("dcrc:rounds=200", convex, 20),
         *((name, weighted(1), 80) for name in ("dsa", "mgm")),
     ]:
-        ours, theirs = (
-            bench.run(problem, algorithm, repeats, release, max_checks=2_000_000)
-            for repeats, release in ((9, False), (3, True))
-        )
-        yield _nanoseconds(
-            f"{algorithm}, a message", *(each["wall_s"] / each["messages"] for each in (ours, theirs)), target
-        )
+        sides = (partial(_a_message, bench, problem, algorithm, release) for release in (False, True))
+        yield _nanoseconds(f"{algorithm}, a message", *side_by_side(7, *sides), target)
     # The release counts nogood tests among its checks. These limits stop both after about as many.
     ours, theirs = (
         bench.run(standard, "awc", 9, max_checks=65_000),
@@ -85,6 +81,11 @@ def per_message(bench: Bench) -> Iterator[Finding]:
     tests = ours["checks"] + ours["extra"]["nogood_tests"]
     what = f"awc, a check or nogood test ({tests:,} and {theirs['checks']:,})"
     yield _nanoseconds(what, ours["wall_s"] / tests, theirs["wall_s"] / theirs["checks"], 20)
+
+
+def _a_message(bench: Bench, problem: dcsptool.Problem, algorithm: str, release: bool) -> float:
+    metrics = bench.run(problem, algorithm, 1 if release else 9, release, max_checks=2_000_000)
+    return metrics["wall_s"] / metrics["messages"]
 
 
 def _nanoseconds(what: str, ours: float, theirs: float, target: float) -> Finding:
