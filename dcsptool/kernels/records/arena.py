@@ -160,6 +160,8 @@ class _Block:
         self._references.append(at + DATA)
         if write is None:
             words += items
+        elif item.kind == "reference" and not any(items):
+            self._reserve(len(items))
         elif items:
             width = _words_of(item)
             place = self._reserve(len(items) * width)

@@ -10,11 +10,6 @@ _NEAR = 1024
 _MARKS = _NEAR // 32
 
 
-class Bucket(Row):
-    first: Envelope | None
-    last: Envelope | None
-
-
 class Distant(Row):
     moment: int
     order: int
@@ -31,14 +26,16 @@ class Calendar(Row):
     now: int
     near: int
     """How many events are in the wheel."""
-    buckets: list[Bucket]
+    firsts: list[Envelope | None]
+    lasts: list[Envelope | None]
+    """Of each bucket."""
     marks: list[int]
     """A bit for each bucket that is in use."""
     heap: Vector[Distant]
     order: int
 
     def __init__(self) -> None:
-        self.buckets, self.marks = [Bucket() for _ in range(_NEAR)], [0] * _MARKS
+        self.firsts, self.lasts, self.marks = [None] * _NEAR, [None] * _NEAR, [0] * _MARKS
 
     @inline
     def add(self, envelope: Envelope, moment: int) -> None:
@@ -67,8 +64,8 @@ class Calendar(Row):
         while self.heap and self.heap[0].moment - moment < _NEAR:
             self._add_near(self._take_distant())
         place = moment & (_NEAR - 1)
-        envelope = cast(Envelope, self.buckets[place].first)
-        self.buckets[place].first = envelope.following
+        envelope = cast(Envelope, self.firsts[place])
+        self.firsts[place] = envelope.following
         self.marks[place >> 5] &= ~((0 if envelope.following else 1) << (place & 31))
         self.near -= 1
         return envelope
@@ -76,12 +73,11 @@ class Calendar(Row):
     @inline
     def _add_near(self, envelope: Envelope) -> None:
         place = envelope.moment & (_NEAR - 1)
-        bucket = self.buckets[place]
-        if bucket.first:
-            cast(Envelope, bucket.last).following = envelope
+        if self.firsts[place]:
+            cast(Envelope, self.lasts[place]).following = envelope
         else:
-            bucket.first = envelope
-        bucket.last = envelope
+            self.firsts[place] = envelope
+        self.lasts[place] = envelope
         self.marks[place >> 5] |= 1 << (place & 31)
         self.near += 1
 
