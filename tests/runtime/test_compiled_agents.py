@@ -6,6 +6,7 @@ from oracle import small_problem
 
 import dcsptool
 from dcsptool.algorithms import ALGORITHMS
+from dcsptool.runtime.compiled import simulator
 
 COMPILED = [
     name for name, algorithm in ALGORITHMS.items() if algorithm.division == "variables" and "dpop" not in name
@@ -46,6 +47,22 @@ def test_the_handlers_do_the_same_as_python_with_bounds_checked(name, request):
     compiled = outcomes()
     request.getfixturevalue("interpreted")
     assert outcomes() == compiled
+
+
+@pytest.mark.parametrize("name", ["abt", "mgm:rounds=3"])
+@pytest.mark.parametrize("delay", [0, "0..30"])
+def test_loading_ahead_changes_nothing(name, delay, request, monkeypatch):
+    problem = dcsptool.generate("coloring", graph="grid", nodes=33 * 33, colors=6)
+    assert len(problem.variables) > simulator._AGENTS_IN_CACHE
+
+    def outcome():
+        result = dcsptool.solve(problem, name, runtime="sim", delay=delay)
+        return result.status, result.solution, result.metrics.nccc, result.metrics.messages
+
+    loaded_ahead = outcome()
+    request.getfixturevalue("interpreted")
+    monkeypatch.setattr(simulator, "_AGENTS_IN_CACHE", 10**6)
+    assert outcome() == loaded_ahead
 
 
 def test_letters_longer_than_a_pipe_holds_arrive_whole():
