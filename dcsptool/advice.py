@@ -57,7 +57,7 @@ def _refusal(name: str, problem: Problem) -> str | None:
     configured = configure(name)
     goals, whole = configured.algorithm.goals, Partition("file", {"all": list(problem.variables)}, problem)
     goal = "optimize" if problem.has_costs and "optimize" in goals else goals[0]
-    task = Task(problem, goal, None, configured.options, whole, 0)
+    task = Task(problem, goal, None, configured.options, whole, 0, is_trial=True)
     try:
         Preparation(Limits(timeout=0.01)).carry_out("planning", lambda: configured.algorithm.plan(task))
     except InputError as error:

@@ -1,5 +1,6 @@
 """The primal constraint graph, in the form that METIS takes."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain, combinations, pairwise
@@ -7,6 +8,7 @@ from itertools import chain, combinations, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from dcsptool.model.constraints import Constraint
 from dcsptool.model.limits import MAX_CONSTRAINTS, require_at_most
 from dcsptool.model.problem import Problem
 
@@ -38,12 +40,15 @@ class Graph:
         return [targets[start:end] for start, end in pairwise(self.starts.tolist())]
 
 
+def count_pairs(constraints: Iterable[Constraint]) -> int:
+    return sum(math.comb(len(constraint.scope), 2) for constraint in constraints)
+
+
 def primal_graph(problem: Problem, cliques: bool = False) -> Graph:
     """Vertices are the variables, in order. With `cliques`, a graph that would be too large is refused."""
-    arities = [len(constraint.scope) for constraint in problem.constraints]
-    pairs = sum(arity * (arity - 1) // 2 for arity in arities)
+    pairs = count_pairs(problem.constraints)
     require_at_most(pairs * cliques, MAX_CONSTRAINTS, "edges")
-    widest = max(arities, default=0) if pairs <= MAX_CONSTRAINTS else 2
+    widest = len(problem.variables) if pairs <= MAX_CONSTRAINTS else 2
     number = {name: at for at, name in enumerate(problem.variables)}
     return graph_of(number, (constraint.scope for constraint in problem.constraints), widest)
 

@@ -31,6 +31,8 @@ class Task:
     agents: int | None = None
     """The number asked for, for an algorithm that divides the problem itself."""
     limits: Limits = field(default_factory=Limits)
+    is_trial: bool = False
+    """Nothing will run, so the plan may end early once it has nothing left to refuse."""
 
     @property
     def constraints(self) -> Sequence[Constraint]:

@@ -7,7 +7,9 @@ from dcsptool.algorithms.support.compiled import PartAgent, compiled_team
 from dcsptool.algorithms.support.declaration import Task
 from dcsptool.algorithms.support.parts import Part, divide
 from dcsptool.model.constraints import Constraint
-from dcsptool.runtime.run import Team
+from dcsptool.model.limits import MAX_CONSTRAINTS, require_at_most
+from dcsptool.runtime.run import EarlyEndError, Ending, Team
+from dcsptool.structure.graph import count_pairs
 from dcsptool.structure.pseudo_tree import adjacency_of, depth_first_tree, separators, with_one_root
 from dcsptool.structure.totals import cost_ranges
 
@@ -37,6 +39,10 @@ class TreeSetup(Struct):
 
 def plan_tree(agent_class: type[PartAgent], with_separators: bool, task: Task) -> Team:
     parts, names = divide(task, complete=True), list(task.problem.variables)
+    penalty = penalty_for(cost_ranges(task.problem) if task.goal == "optimize" else ())
+    if task.is_trial:
+        require_at_most(count_pairs(task.constraints), MAX_CONSTRAINTS, "edges")
+        raise EarlyEndError(Ending("unknown"))
     address = {name: (part.ranks[name], part.number) for part in parts for name in part.variables}
     adjacency = adjacency_of(task.problem, task.constraints)
     parents = with_one_root(depth_first_tree(adjacency))
@@ -47,7 +53,6 @@ def plan_tree(agent_class: type[PartAgent], with_separators: bool, task: Task) -
         nodes[name].parent, depths[name] = address[above], depths[above] + 1
         nodes[above].children.append(address[name])
         nodes[above].child_separators.append(nodes[name].separator)
-    penalty = penalty_for(cost_ranges(task.problem) if task.goal == "optimize" else ())
     setups = [
         TreeSetup(
             part,
