@@ -1,5 +1,6 @@
 """What a suite asks for, down to its single runs."""
 
+import pickle
 import zlib
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -12,6 +13,7 @@ from dcsptool.algorithms import Configured
 from dcsptool.errors import printable
 from dcsptool.experiments.families import Family
 from dcsptool.experiments.records import Instance, run_slot
+from dcsptool.model.problem import Problem
 from dcsptool.parameters import Setting, spelled
 from dcsptool.result import Answer
 from dcsptool.settings import Settings
@@ -22,6 +24,11 @@ class Member(NamedTuple):
     expected: str | None
     digest: str | None
     """Of a file's content."""
+    kept: bytes | None = None
+    """The file's problem, from `Shelf.keep`."""
+
+    def problem(self, seed: int) -> Problem:
+        return pickle.loads(self.kept) if self.kept else self.family.problem(seed)
 
 
 @dataclass(frozen=True)

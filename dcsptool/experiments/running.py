@@ -187,7 +187,7 @@ class _Bench:
         if not missing:
             return
         with collector_paused():  # a table is many small lists, and none of them is garbage
-            problem = trial.member.family.problem(trial.seed)
+            problem = trial.member.problem(trial.seed)
             document = to_dict(problem)
             encoded, instance = msgspec.json.encode(document), trial.instance(content_digest(document))
             del document

@@ -19,6 +19,7 @@ from dcsptool.experiments.manifest import read_manifest
 from dcsptool.experiments.plan import Group, Member, Suite
 from dcsptool.experiments.recipes import RESEED, Recipe, load_recipe, read_recipe
 from dcsptool.experiments.records import problem_digest
+from dcsptool.experiments.shelf import Shelf
 from dcsptool.experiments.shipped import SUITES, locate
 from dcsptool.files import MANIFEST, STANDARD_STREAM, PathLike, collector_paused
 from dcsptool.formats.documents import check_version, mapping, opened_document, text
@@ -75,9 +76,10 @@ def suite_of(document: Any, title: str, folder: Path, written: str) -> Suite:
     with within("instances"):
         entries = as_list(document["instances"])
     groups: list[Group] = []
+    shelf = Shelf()
     for position, entry in enumerate(entries):
         room = MAX_RUNS - sum(group.runs for group in groups)
-        groups += _Entry(document, entry, ("instances", position), folder).groups(room)
+        groups += _Entry(document, entry, ("instances", position), folder, shelf).groups(room)
     with within("name"):
         title = text(document.get("name", title))
     with within("description"):
@@ -88,8 +90,10 @@ def suite_of(document: Any, title: str, folder: Path, written: str) -> Suite:
 class _Entry:
     """One entry of `instances`. What it does not say about its runs comes from the suite."""
 
-    def __init__(self, suite: Mapping[str, Any], entry: Any, path: tuple[Step, ...], folder: Path) -> None:
-        self._suite, self._path, self._folder = suite, path, folder
+    def __init__(
+        self, suite: Mapping[str, Any], entry: Any, path: tuple[Step, ...], folder: Path, shelf: Shelf
+    ) -> None:
+        self._suite, self._path, self._folder, self._shelf = suite, path, folder, shelf
         with within(*path):
             self._entry = mapping({"files": entry} if isinstance(entry, str) else entry, ENTRY_KEYS)
             kinds = [kind for kind in _SOURCES if kind in self._entry]
@@ -186,17 +190,18 @@ class _Entry:
             expected = sources.expected_verdicts(self._entry.get("expect"), families)
         members, tried = [], set[tuple[str, Setting]]()
         for family, verdict in zip(families, expected, strict=True):
-            digest = None
+            digest = kept = None
             if family.file or not tried or family.varied.items() - tried:
                 tried |= family.parameters.items() | family.varied.items()
                 with collector_paused():
                     problem = family.problem(family.seed_for(seed))
+                    kept = self._shelf.keep(family, problem)
                     digest = problem_digest(problem) if family.file else None
                 try:
                     check_requests(problem, product(algorithms, variants))
                 except InputError as error:
                     raise InputError(f"on {family.name}: {error.message}") from None
-            members.append(Member(family, verdict, digest))
+            members.append(Member(family, verdict, digest, kept))
         return members
 
     def _rows(self, name: str, members: Sequence[Member]) -> dict[tuple[str, tuple[Any, ...]], list[Member]]:
