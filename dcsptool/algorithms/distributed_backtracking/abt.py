@@ -3,11 +3,10 @@
 from typing import cast
 
 from dcsptool.algorithms.distributed_backtracking.abt_messages import AddLink, Nogood, Ok
+from dcsptool.algorithms.distributed_backtracking.linking import LinkedVariable, LinkingAgent
 from dcsptool.algorithms.distributed_backtracking.nogoods import NogoodStore
 from dcsptool.algorithms.distributed_backtracking.view import Links, View
-from dcsptool.algorithms.support.arcs import Arc
 from dcsptool.algorithms.support.asynchronous import (
-    AsynchronousAgent,
     arcs_for,
     by_lowest_variable,
     others_in,
@@ -15,9 +14,8 @@ from dcsptool.algorithms.support.asynchronous import (
 from dcsptool.algorithms.support.parts import Part
 from dcsptool.kernels.core.arrays import NONE
 from dcsptool.kernels.records import Row, Vector, inline
-from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.compiled.agent import UNSAT
-from dcsptool.runtime.compiled.legend import Commons, Legend
+from dcsptool.runtime.compiled.legend import Commons
 from dcsptool.runtime.compiled.letters import Letter
 
 
@@ -31,14 +29,10 @@ class Change(Row):
         return variable != self.variable
 
 
-class Variable(Row):
-    rank: int
-    value: int = NONE
-    arcs: list[Arc]
-    agent_view: View
-    """Of its parents."""
+class Variable(LinkedVariable):
+    """Its view is of its parents."""
+
     children: Links
-    store: NogoodStore
     change: Change
 
     def learn(self, slot: int, value: int) -> None:
@@ -48,7 +42,7 @@ class Variable(Row):
             self.store.keep_agreeing(self.change)
 
 
-class AbtAgent(AsynchronousAgent):
+class AbtAgent(LinkingAgent):
     messages = (Ok, Nogood, AddLink)
 
     own: list[Variable]
@@ -72,9 +66,6 @@ class AbtAgent(AsynchronousAgent):
             )
             for name, constraints in by_lowest_variable(part).items()
         ]
-
-    def resting(self, legend: Legend) -> Solution:
-        return self.own_values(legend)
 
     def receive(self, sender: int, letter: Letter) -> None:
         if letter.kind == Ok.kind:
@@ -111,18 +102,10 @@ class AbtAgent(AsynchronousAgent):
                     return  # the sender will hear of the new value anyway
             elif view.contradicts(each.variable, each.value):
                 is_current = False
-        if not is_current:
+        if is_current:
+            self.accept(variable, nogood)
+        else:
             self.on_outdated(sender, nogood, variable)
-            return
-        for each in nogood.items:
-            if each.variable != variable.rank:
-                if view.slots.find(each.variable) == NONE:
-                    view.add(each.variable, each.value, each.agent)
-                    self.tell(each.agent, self.pool.new(AddLink, variable.rank, each.variable, each.value))
-                variable.store.blame(each.variable, each.value, each.agent)
-        variable.store.exclude(variable.value)
-        variable.value = NONE
-        self.unsettle(variable.rank)
 
     def on_outdated(self, sender: int, nogood: Nogood, variable: Variable) -> None:
         would_recur = sender == self.number
@@ -154,16 +137,12 @@ class AbtAgent(AsynchronousAgent):
 
     def is_consistent(self, variable: Variable, value: int) -> bool:
         """If not, the first broken constraint is stored as the reason."""
-        view, values = variable.agent_view, variable.agent_view.values[:]
+        values = variable.agent_view.values[:]
         for arc in variable.arcs:
             if arc.is_covered(values):
                 self.checks += 1
                 if arc.cost(values, value):
-                    for axis in arc.axes:
-                        variable.store.blame(
-                            view.slots.keys[axis.slot], values[axis.slot], view.agents[axis.slot]
-                        )
-                    variable.store.exclude(value)
+                    variable.rule_out(value, arc)
                     return False
         return True
 
@@ -173,10 +152,7 @@ class AbtAgent(AsynchronousAgent):
             self.conclude(UNSAT)
             return
         culprit = variable.store.culprit()
-        nogood = self.pool.new(Nogood, variable.rank, culprit.variable, len(resolvent))
-        for at, each in enumerate(resolvent):
-            nogood.items[at].copy_from(each)
-        self.tell(culprit.agent, nogood)
+        self.tell_nogood(culprit.agent, variable.rank, culprit.variable, resolvent)
         variable.learn(variable.agent_view.slots.find(culprit.variable), NONE)
         self.unsettle(variable.rank)
 

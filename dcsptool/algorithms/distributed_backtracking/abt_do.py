@@ -5,19 +5,19 @@ from typing import Any, ClassVar, cast
 from msgspec import Struct
 
 from dcsptool.algorithms.distributed_backtracking.abt_messages import AddLink, Nogood, Ok
+from dcsptool.algorithms.distributed_backtracking.linking import LinkedVariable, LinkingAgent
 from dcsptool.algorithms.distributed_backtracking.nogoods import NogoodStore
 from dcsptool.algorithms.distributed_backtracking.ordering import CurrentOrder, Order
 from dcsptool.algorithms.distributed_backtracking.view import Links, View
 from dcsptool.algorithms.support.arcs import Arc, constraints_by_variable
-from dcsptool.algorithms.support.asynchronous import AsynchronousAgent, arcs_for, others_in
+from dcsptool.algorithms.support.asynchronous import arcs_for, others_in
 from dcsptool.algorithms.support.compiled import compiled_team, rng_of
 from dcsptool.algorithms.support.declaration import Task
 from dcsptool.algorithms.support.kernel_agents import require_memory
 from dcsptool.algorithms.support.parts import Part, divide
 from dcsptool.kernels.core.arrays import NONE
-from dcsptool.kernels.records import Row, inline
+from dcsptool.kernels.records import inline
 from dcsptool.kernels.records.twister import Twister
-from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.compiled.agent import UNSAT
 from dcsptool.runtime.compiled.legend import Commons, Legend, Sizes
 from dcsptool.runtime.compiled.letters import Letter
@@ -60,14 +60,10 @@ class SizedOk(Letter):
         return named | {"value": legend.value(self.source, self.value), "values_left": self.values_left}
 
 
-class Variable(Row):
-    rank: int
-    value: int = NONE
-    arcs: list[Arc]
-    agent_view: View
-    """Of all that it is linked to, above it or below."""
+class Variable(LinkedVariable):
+    """Its view is of all that it is linked to, above it or below."""
+
     neighbours: Links
-    store: NogoodStore
     position: list[int]
     """Beside the order, for `agrees`."""
     trigger: int = NONE
@@ -78,7 +74,7 @@ class Variable(Row):
         return self.position[variable] < self.position[self.rank] and self.agent_view.agrees(variable, value)
 
 
-class AbtDoAgent(AsynchronousAgent):
+class AbtDoAgent(LinkingAgent):
     """Its variables share one order."""
 
     setup_type: ClassVar[type] = Setup
@@ -104,9 +100,6 @@ class AbtDoAgent(AsynchronousAgent):
             variable.agent_view, variable.neighbours = View(others, part), Links(others, part)
             variable.store = NogoodStore(len(part.domains[name].values))
             self.own.append(variable)
-
-    def resting(self, legend: Legend) -> Solution:
-        return self.own_values(legend)
 
     def start(self) -> None:
         for variable in self.own:
@@ -162,22 +155,12 @@ class AbtDoAgent(AsynchronousAgent):
             elif variable.agent_view.contradicts(each.variable, each.value):
                 is_current = False
         if lowest != variable.rank:
-            forwarded = self.pool.new(Nogood, variable.rank, lowest, len(nogood.items))
-            for at, each in enumerate(nogood.items):
-                forwarded.items[at].copy_from(each)
-            self.tell(self.owners[lowest], forwarded)
+            self.tell_nogood(self.owners[lowest], variable.rank, lowest, nogood.items)
         if lowest != variable.rank or not is_current:
             self.tell_value(variable, nogood.source, sender)  # it has forgotten my value
             return
-        for each in nogood.items:
-            if each.variable != variable.rank:
-                if variable.agent_view.slots.find(each.variable) == NONE:
-                    variable.agent_view.add(each.variable, each.value, each.agent)
-                    self.tell(each.agent, self.pool.new(AddLink, variable.rank, each.variable, each.value))
-                variable.store.blame(each.variable, each.value, each.agent)
-        variable.store.exclude(variable.value)
-        variable.value, variable.trigger = NONE, nogood.source
-        self.unsettle(variable.rank)
+        variable.trigger = nogood.source
+        self.accept(variable, nogood)
 
     def reconsider(self, rank: int) -> None:
         """The paper's check_agent_view."""
@@ -201,16 +184,12 @@ class AbtDoAgent(AsynchronousAgent):
 
     def is_consistent(self, variable: Variable, value: int) -> bool:
         """With the variables above it. If not, the first broken constraint is stored as the reason."""
-        view, values = variable.agent_view, variable.agent_view.values[:]
+        values = variable.agent_view.values[:]
         for arc in variable.arcs:
             if self.is_due(variable, arc):
                 self.checks += 1
                 if arc.cost(values, value):
-                    for axis in arc.axes:
-                        variable.store.blame(
-                            view.slots.keys[axis.slot], values[axis.slot], view.agents[axis.slot]
-                        )
-                    variable.store.exclude(value)
+                    variable.rule_out(value, arc)
                     return False
         return True
 
@@ -232,10 +211,7 @@ class AbtDoAgent(AsynchronousAgent):
         culprit = resolvent[0].variable
         for each in resolvent:
             culprit = each.variable if self.order.is_above(culprit, each.variable) else culprit
-        nogood = self.pool.new(Nogood, variable.rank, culprit, len(resolvent))
-        for at, each in enumerate(resolvent):
-            nogood.items[at].copy_from(each)
-        self.tell(self.owners[culprit], nogood)
+        self.tell_nogood(self.owners[culprit], variable.rank, culprit, resolvent)
         variable.agent_view.values[variable.agent_view.slots.find(culprit)] = NONE
         variable.store.keep_agreeing(variable)
         variable.trigger = NONE
