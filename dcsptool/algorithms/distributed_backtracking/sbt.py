@@ -6,10 +6,10 @@ from dcsptool.algorithms.support.arcs import Arc, arcs_of
 from dcsptool.algorithms.support.asynchronous import (
     by_lowest_variable,
 )
-from dcsptool.algorithms.support.compiled import PartAgent
 from dcsptool.algorithms.support.parts import Part
+from dcsptool.algorithms.support.synchronous import SynchronousAgent
 from dcsptool.kernels.core.arrays import NONE
-from dcsptool.kernels.records import Row, Vector, inline
+from dcsptool.kernels.records import Row, inline
 from dcsptool.runtime.compiled.agent import SAT, UNSAT
 from dcsptool.runtime.compiled.legend import Commons, Legend, Sizes
 from dcsptool.runtime.compiled.letters import Binding, Letter
@@ -39,12 +39,10 @@ class Variable(Row):
     arcs: list[Arc]
 
 
-class SbtAgent(PartAgent):
+class SbtAgent(SynchronousAgent):
     messages = (Extend, Backtrack)
 
     own: list[Variable]
-    assignment: Vector[int]
-    """By rank. Its last value is the one that was tried last."""
 
     def __init__(self, part: Part, commons: Commons) -> None:
         super().__init__(part, commons)
@@ -56,20 +54,9 @@ class SbtAgent(PartAgent):
             for name, constraints in by_lowest_variable(part).items()
         ]
 
-    def values_now(self) -> list[tuple[int, int]]:
-        return list(enumerate(self.assignment))[self.first :]
-
-    def start(self) -> None:
-        if self.number == 0:
-            self.assignment.append(NONE)
-            self.busy = True
-
     def receive(self, sender: int, letter: Letter) -> None:
         if letter.kind == Extend.kind:
-            self.assignment.clear()
-            for each in cast(Extend, letter).items:
-                self.assignment.append(each.value)
-            self.assignment.append(NONE)
+            self.go_on_from(cast(Extend, letter).items)
         self.busy = True
 
     def work(self, budget: int) -> None:
@@ -98,13 +85,11 @@ class SbtAgent(PartAgent):
             self.assignment.append(NONE)
         elif self.number + 1 < self.agents:
             extend = self.pool.new(Extend, len(self.assignment))
-            for variable, value in enumerate(self.assignment):
-                extend.items[variable].variable, extend.items[variable].value = variable, value
+            self.copy_assignment(extend.items)
             self.send(self.number + 1, extend)
             self.busy = False
         else:
-            for variable, value in enumerate(self.assignment):
-                self.publish(variable, value)
+            self.publish_assignment()
             self.conclude(SAT)
 
     def retreat(self, rank: int) -> None:

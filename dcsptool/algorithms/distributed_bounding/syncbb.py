@@ -5,10 +5,10 @@ from typing import Any, cast
 
 from dcsptool.algorithms.support.arcs import Arc, arcs_of
 from dcsptool.algorithms.support.asynchronous import by_lowest_variable
-from dcsptool.algorithms.support.compiled import PartAgent
 from dcsptool.algorithms.support.parts import Part
+from dcsptool.algorithms.support.synchronous import SynchronousAgent
 from dcsptool.kernels.core.arrays import NONE
-from dcsptool.kernels.records import Row, Vector
+from dcsptool.kernels.records import Row
 from dcsptool.runtime.compiled.agent import SAT, UNSAT
 from dcsptool.runtime.compiled.legend import DOUBLE, Commons, Legend, Sizes, spelled_bound
 from dcsptool.runtime.compiled.letters import Binding, Letter
@@ -52,12 +52,10 @@ class Variable(Row):
     cost_before: float
 
 
-class SyncBbAgent(PartAgent):
+class SyncBbAgent(SynchronousAgent):
     messages = (Extend, Backtrack)
 
     own: list[Variable]
-    assignment: Vector[int]
-    """By rank. Its last value is the one that was tried last."""
     bound: float = math.inf
 
     def __init__(self, part: Part, commons: Commons) -> None:
@@ -71,21 +69,10 @@ class SyncBbAgent(PartAgent):
             for name, constraints in by_lowest_variable(part).items()
         ]
 
-    def values_now(self) -> list[tuple[int, int]]:
-        return list(enumerate(self.assignment))[self.first :]
-
-    def start(self) -> None:
-        if self.number == 0:
-            self.assignment.append(NONE)
-            self.busy = True
-
     def receive(self, sender: int, letter: Letter) -> None:
         if letter.kind == Extend.kind:
             extend = cast(Extend, letter)
-            self.assignment.clear()
-            for each in extend.items:
-                self.assignment.append(each.value)
-            self.assignment.append(NONE)
+            self.go_on_from(extend.items)
             self.own[0].cost_before, self.bound = extend.cost, extend.bound
         else:
             self.bound = cast(Backtrack, letter).bound
@@ -116,14 +103,12 @@ class SyncBbAgent(PartAgent):
             self.assignment.append(NONE)
         elif self.number + 1 < self.agents:
             extend = self.pool.new(Extend, cost, self.bound, len(self.assignment))
-            for variable, value in enumerate(self.assignment):
-                extend.items[variable].variable, extend.items[variable].value = variable, value
+            self.copy_assignment(extend.items)
             self.send(self.number + 1, extend)
             self.busy = False
         else:
             self.bound = cost
-            for variable, value in enumerate(self.assignment):
-                self.publish(variable, value)
+            self.publish_assignment()
 
     def retreat(self, rank: int) -> None:
         self.assignment.truncate(rank)
