@@ -3,7 +3,7 @@
 from collections.abc import Generator, Iterator
 
 from dcsptool.algorithms.dts.messages import Commit, Context, Good, Nogood, Wish
-from dcsptool.algorithms.dts.recording import Question, RecordingAgent, SubtreeAnswer
+from dcsptool.algorithms.dts.recording import RecordingAgent, SubtreeAnswer
 from dcsptool.algorithms.dts.setup import Setup
 from dcsptool.kernels.core.arrays import EXHAUSTED, FOUND
 from dcsptool.kernels.mac.context_driver import ContextMac
@@ -44,7 +44,7 @@ class NegotiatingAgent(RecordingAgent):
 
     def _solve(self, context: Solution) -> Generator[None, None, SubtreeAnswer]:
         search, began = self._mac, self._mac.effort
-        pending: list[tuple[Solution, list[Question]]] = []  # own solutions whose children were still at work
+        pending: Solution | None = None  # the last own solution whose children were still at work
         search.restart(context)
         while True:
             state = self.advance(search)
@@ -55,7 +55,7 @@ class NegotiatingAgent(RecordingAgent):
                 answer = yield from self._consult_children(context | own)
                 if answer is None:
                     assert self._wishes is not None
-                    pending.append((own, self._questions(context | own)))
+                    pending = own
                     search.steer(
                         {name: values for name, values in self._wishes.items() if name not in context}
                     )
@@ -66,13 +66,16 @@ class NegotiatingAgent(RecordingAgent):
                     return answer
                 else:
                     search.reject(answer.values)
-            for own, questions in pending[-1:]:
-                if all((known := self._records.peek(each)) and known.solutions for each in questions):
-                    return SubtreeAnswer(1, own)
+            if pending is not None and self._is_known_good(context | pending):
+                return SubtreeAnswer(1, pending)
             if search.effort - began > self._patience:
                 self._voice_wish()
             if self.budget <= 0 or self.outbox:
                 yield
+
+    def _is_known_good(self, known: Solution) -> bool:
+        answers = map(self._records.peek, self._questions(known))
+        return all(answer and answer.solutions for answer in answers)
 
     def _voice_wish(self) -> None:
         """Patience doubles each time, so that some context is searched to its end."""

@@ -32,17 +32,15 @@ _UNDISCLOSED = Finite((0,))
 
 
 def plan_tuned(task: Task) -> Team:
-    assert task.partition is not None
-    if task.goal != "count":  # there a context is worth asking whether it succeeds or not
-        agents = merged(task.problem, task.partition.agents, float(task.options["coupling"]))
-        task = replace(task, partition=replace(task.partition, agents=agents))
-    team = plan(
-        replace(
-            task, options={**task.options, "local": "mac", "record": True, "backjump": True, "tree": "auto"}
-        )
+    partition = task.partition
+    assert partition is not None
+    task = replace(
+        task, options={**task.options, "local": "mac", "record": True, "backjump": True, "tree": "auto"}
     )
-    if task.goal == "count":
-        return team
+    if task.goal == "count":  # there a context is worth asking whether it succeeds or not
+        return plan(task)
+    agents = merged(task.problem, partition.agents, float(task.options["coupling"]))
+    team = plan(replace(task, partition=replace(partition, agents=agents)))
     return replace(team, agent_class=NegotiatingAgent, partition=agents)
 
 
