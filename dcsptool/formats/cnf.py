@@ -67,6 +67,14 @@ def _rule(signed: tuple[tuple[int, bool], ...]) -> Predicate:
     return Predicate(" or ".join(f"{'' if sign else 'not '}{{{place}}}" for place, sign in signed) or "False")
 
 
+def check_clause_count(source: Source, announced: int, found: int) -> None:
+    mismatch = f"the header announces {announced:,} clauses, but there are {found:,}"
+    if found < announced:
+        raise InputError(f"{mismatch}; the file is cut short, or else correct the header")
+    if found > announced:
+        source.warn(mismatch)
+
+
 def boolean_problem(names: Sequence[str], clauses: Sequence[Constraint]) -> Problem:
     if not names:  # a problem needs a variable
         return Problem({"_": integers(0, 0)}, clauses, helpers=["_"])
@@ -89,13 +97,7 @@ def _read(source: Source, _: ReadOptions) -> Problem:
     if formula.clause:
         source.warn("the last clause does not end with 0; the file may be cut short")
         formula.close_clause()
-    mismatch = (
-        f"the header announces {formula.declared:,} clauses, but there are {len(formula.constraints):,}"
-    )
-    if len(formula.constraints) < formula.declared:
-        raise InputError(f"{mismatch}; the file is cut short, or else correct the header")
-    if len(formula.constraints) > formula.declared:
-        source.warn(mismatch)
+    check_clause_count(source, formula.declared, len(formula.constraints))
     return boolean_problem(formula.names, formula.constraints)
 
 

@@ -8,7 +8,7 @@ from itertools import combinations, product
 from dcsptool.errors import InputError
 from dcsptool.formats.base import Format, ReadOptions
 from dcsptool.formats.building import integer, whole
-from dcsptool.formats.cnf import boolean_problem, clause_of
+from dcsptool.formats.cnf import boolean_problem, check_clause_count, clause_of
 from dcsptool.formats.exporting import Export
 from dcsptool.formats.source import Source
 from dcsptool.formats.whole_costs import WholeCosts
@@ -73,13 +73,8 @@ def _read(source: Source, _: ReadOptions) -> Problem:
                 raise InputError(error.message, line=number) from None
     if formula.open:
         raise InputError("the last clause does not end with 0; the file is cut short")
-    mismatch = (
-        f"the header announces {formula.declared or 0:,} clauses, but there are {len(formula.clauses):,}"
-    )
-    if len(formula.clauses) < (formula.declared or 0):
-        raise InputError(f"{mismatch}; the file is cut short, or else correct the header")
-    if formula.declared not in (None, len(formula.clauses)):
-        source.warn(mismatch)
+    if formula.declared is not None:
+        check_clause_count(source, formula.declared, len(formula.clauses))
     return boolean_problem(formula.names, formula.clauses)
 
 

@@ -1,8 +1,9 @@
 """A function's body of assignments, `if` and `return`, as the one expression that it returns."""
 
 import ast
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
+from functools import partial
 
 from dcsptool.errors import InputError, shown
 from dcsptool.model.limits import require_at_most
@@ -88,12 +89,15 @@ def _assign(target: ast.expr, value: ast.expr, names: Names) -> None:
 def _filled(node: ast.expr, names: Names) -> ast.expr:
     if isinstance(node, ast.Name):
         return names.get(node.id, node)
-    filled = copy(node)
+    return with_parts_replaced(node, partial(_filled, names=names))
+
+
+def with_parts_replaced(node: ast.expr, replaced: Callable[[ast.expr], ast.expr]) -> ast.expr:
+    """A copy, since the node may be shared."""
+    shallow = copy(node)
     for field, part in ast.iter_fields(node):
         if isinstance(part, ast.expr):
-            setattr(filled, field, _filled(part, names))
+            setattr(shallow, field, replaced(part))
         elif isinstance(part, list):
-            setattr(
-                filled, field, [_filled(each, names) if isinstance(each, ast.expr) else each for each in part]
-            )
-    return filled
+            setattr(shallow, field, [replaced(each) if isinstance(each, ast.expr) else each for each in part])
+    return shallow

@@ -5,10 +5,9 @@ import re
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from copy import copy
 
 from dcsptool.errors import InputError, shown
-from dcsptool.formats.pydcop.bodies import returned_by
+from dcsptool.formats.pydcop.bodies import returned_by, with_parts_replaced
 from dcsptool.formats.thresholds import HUGE
 from dcsptool.model.limits import MAX_FORMULA_SIZE, require_at_most
 
@@ -96,17 +95,7 @@ class _Rewriter:
                     keys.insert(0, node.slice)
                     node = node.value
                 return self._look_up(node, keys, None)
-        shallow = copy(node)
-        for field, part in ast.iter_fields(node):
-            if isinstance(part, ast.expr):
-                setattr(shallow, field, self._stand_in(part))
-            elif isinstance(part, list):
-                setattr(
-                    shallow,
-                    field,
-                    [self._stand_in(each) if isinstance(each, ast.expr) else each for each in part],
-                )
-        return ast.unparse(shallow)
+        return ast.unparse(with_parts_replaced(node, self._stand_in))
 
     def _tuple_test(self, items: Sequence[ast.expr], operator: ast.cmpop, other: ast.expr) -> str:
         rows = getattr(other, "elts", [other]) if isinstance(operator, ast.In | ast.NotIn) else [other]

@@ -97,20 +97,16 @@ def channel(context: Context, element: Element) -> None:
         raise InputError("a <channel> joins a list to itself, to one that is no shorter, or to a <value>")
     if element.find("value"):
         value = context.one(element.child("value").text)
-        _require_index(context, value, starts[0], len(lists[0]))
+        context.require_index(value, starts[0], len(lists[0]))
         for at, flag in enumerate(lists[0], starts[0]):
             context.require(call("iff", call("eq", flag, 1), call("eq", value, at)))
         return
     link = "iff" if len(lists[0]) == len(lists[-1]) else "imp"
     for at, one in enumerate(lists[0], starts[0]):
-        _require_index(context, one, starts[-1], len(lists[-1]))
+        context.require_index(one, starts[-1], len(lists[-1]))
         for place, other in enumerate(lists[-1], starts[-1]):
             if len(lists) > 1 or at < place:
                 context.require(call(link, call("eq", one, place), call("eq", other, at)))
-
-
-def _require_index(context: Context, term: Expression, start: int, size: int) -> None:
-    context.require(all_of([call("ge", term, start), call("lt", term, start + size)]))
 
 
 def circuit(context: Context, element: Element) -> None:
@@ -121,7 +117,7 @@ def circuit(context: Context, element: Element) -> None:
     context.builder.add(successors, AllDifferent())
     is_on_it = [call("ne", successor, vertex) for vertex, successor in zip(vertices, successors, strict=True)]
     for successor in successors:
-        _require_index(context, successor, start, len(vertices))
+        context.require_index(successor, start, len(vertices))
     context.require(any_of(is_on_it))
     sure = [
         vertex

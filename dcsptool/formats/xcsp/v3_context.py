@@ -75,6 +75,9 @@ class Context:
     def require(self, condition: Expression) -> None:
         self.translator.require(condition)
 
+    def require_index(self, term: Expression, start: int, size: int) -> None:
+        self.require(all_of([call("ge", term, start), call("lt", term, start + size)]))
+
     def part(self, element: Element, tag: str) -> list[Expression]:
         return self.terms(element.child(tag).text)
 

@@ -102,7 +102,7 @@ def bin_packing(context: Context, element: Element) -> None:
     for at, bound in enumerate(bounds):
         context.require(call("le" if limits[0].tag == "limits" else "eq", load(str(at)), bound))
     for item in items:
-        context.require(all_of([call("ge", item, 0), call("lt", item, len(bounds))]))
+        context.require_index(item, 0, len(bounds))
 
 
 def _is_a_natural_bound(context: Context, condition: Element) -> bool:
