@@ -22,6 +22,9 @@ class Subproblem(Struct, frozen=True, array_like=True):
     def domain(self, variable: int) -> Finite:
         return self.domains[self.domain_of[variable]]
 
+    def domains_by_variable(self) -> list[Finite]:
+        return [self.domains[number] for number in self.domain_of]
+
 
 def make_subproblem(variables: Mapping[str, Domain], constraints: Iterable[Constraint]) -> Subproblem:
     """Number `variables` in their order. They must include every variable of `constraints`."""

@@ -33,7 +33,7 @@ def flattened(subproblem: Subproblem, most_tuples: int, reifying: bool = False) 
     """
     if not any(isinstance(rule, Predicate) for rule in subproblem.rules):
         return subproblem, 0
-    flattener = _Flattener(list(map(subproblem.domain, range(len(subproblem.names)))), reifying)
+    flattener = _Flattener(subproblem.domains_by_variable(), reifying)
     kept, is_flat = [], dict[object, bool]()
     for scope, number in zip(subproblem.scopes, subproblem.rule_of, strict=True):
         rule = subproblem.rules[number]

@@ -14,6 +14,14 @@ class Linear(NamedTuple):
     high: float
 
 
+DIFFERENCES = {
+    "<": (-math.inf, -1),
+    "<=": (-math.inf, 0),
+    "==": (0, 0),
+    ">=": (0, math.inf),
+    ">": (1, math.inf),
+}
+"""For each comparison, the range of its left side less its right, in integers."""
 _CONSTANT = -1
 
 
@@ -32,19 +40,13 @@ def linear_of(formula: str) -> Linear | None:
 
 
 def _comparison(node: Node) -> Linear | None:
-    if not isinstance(node, Operation) or node.name not in ("<", "<=", "==", ">=", ">"):
+    if not isinstance(node, Operation) or node.name not in DIFFERENCES:
         return None
     terms: dict[int, int] = {}
     if not (_collect(node.operands[0], 1, terms) and _collect(node.operands[1], -1, terms)):
         return None
     bound = -terms.pop(_CONSTANT, 0)
-    ranges = {
-        "<": (-math.inf, bound - 1),
-        "<=": (-math.inf, bound),
-        ">": (bound + 1, math.inf),
-        ">=": (bound, math.inf),
-    }
-    low, high = ranges.get(node.name, (bound, bound))
+    low, high = (bound + end for end in DIFFERENCES[node.name])
     factors = {place: factor for place, factor in sorted(terms.items()) if factor}
     if next(iter(factors.values()), 0) < 0:
         return Linear({place: -factor for place, factor in factors.items()}, -high, -low)

@@ -1,6 +1,5 @@
 """Recognises sums in which each term depends on one variable, such as counts of conditions."""
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -11,8 +10,7 @@ from dcsptool.model.domains import Finite
 from dcsptool.model.formula import Argument, Constant, Node, Operation, arguments_of, operation, parse
 from dcsptool.model.unparsing import formula_and_places
 from dcsptool.structure.cost_tables import Floats, formula_grid
-
-_RANGES = {"<": (-math.inf, -1), "<=": (-math.inf, 0), "==": (0, 0), ">=": (0, math.inf), ">": (1, math.inf)}
+from dcsptool.structure.linear import DIFFERENCES
 
 
 class Separable(NamedTuple):
@@ -97,7 +95,7 @@ def separable_of(tree: Node, domains: Sequence[Finite]) -> Separable | None:
 
 
 def _comparison(node: Node, domains: Sequence[Finite]) -> Separable | None:
-    if not isinstance(node, Operation) or node.name not in _RANGES:
+    if not isinstance(node, Operation) or node.name not in DIFFERENCES:
         return None
     found: dict[int, list[Node]] = {}
     values: dict[int, Floats] = {}
@@ -111,7 +109,7 @@ def _comparison(node: Node, domains: Sequence[Finite]) -> Separable | None:
             found.setdefault(place, []).append(scaled(factor, term))
             values[place] = values.get(place, 0) + factor * own
     terms = {place: operation("+", *each) if len(each) > 1 else each[0] for place, each in found.items()}
-    low, high = _RANGES[node.name]
+    low, high = DIFFERENCES[node.name]
     return Separable(terms, values, low - constant, high - constant)
 
 

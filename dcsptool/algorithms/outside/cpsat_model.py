@@ -39,7 +39,7 @@ class Item(Struct):
 
 def items_of(subproblem: Subproblem, grids: list[CostGrid]) -> tuple[list[dict[int, Value]], list[Item]]:
     """Also each variable's values, by the integer that stands for each."""
-    domains = list(map(subproblem.domain, range(len(subproblem.names))))
+    domains = subproblem.domains_by_variable()
     every = dict.fromkeys(value for domain in subproblem.domains for value in domain.values)
     first_symbol = max((value for value in every if isinstance(value, int)), default=0) + 1
     code = {value: value if isinstance(value, int) else first_symbol + at for at, value in enumerate(every)}

@@ -46,7 +46,7 @@ def flat_problem(task: Task, reifying: bool = False) -> tuple[Subproblem, list[C
 def as_tables(subproblem: Subproblem) -> tuple[list[Finite], list[tuple[tuple[int, ...], Condition]]]:
     """Also without sums, elements and all-differents. A sum becomes a chain of its partial sums."""
     subproblem = with_element_tables(subproblem)[0]
-    domains = list(map(subproblem.domain, range(len(subproblem.names))))
+    domains = subproblem.domains_by_variable()
     constraints: list[tuple[tuple[int, ...], Condition]] = []
     for scope, number in zip(subproblem.scopes, subproblem.rule_of, strict=True):
         rule, own = subproblem.rules[number], [domains[each] for each in scope]

@@ -15,6 +15,7 @@ from dcsptool.model.domains import Finite
 from dcsptool.report.networks import graph_layout
 from dcsptool.report.player.wording import assignment_in, words
 from dcsptool.runtime.tracing import Stage, Step
+from dcsptool.structure.graph import count_pairs
 from dcsptool.structure.tabulation import pairwise
 
 MOST_VARIABLES, MOST_EDGES = 200, 5000
@@ -24,7 +25,7 @@ _GIVING_UP = re.compile("nogood|backtrack", re.IGNORECASE)
 
 def fits(stage: Stage) -> bool:
     problem = stage.problem
-    pairs = sum(len(each.scope) * (len(each.scope) - 1) // 2 for each in problem.constraints)
+    pairs = count_pairs(problem.constraints)
     return len(problem.variables) <= MOST_VARIABLES and pairs <= MOST_EDGES and not problem.real_variable
 
 
