@@ -78,6 +78,12 @@ class List(Type):
 
 LENGTH, CAPACITY, ITEMS, BLOCK, LIST_WORDS = range(1, 6)
 """BLOCK is the one that holds the items. It is null if they lie in an array of Python's."""
+LIST_PARTS = (WORD, WORD, WORD, ADDRESS, REFERENCE)
+
+
+@dataclass(frozen=True)
+class OwnList(List):
+    """Those words lie within a record. The collector could not follow a reference there, so this fits no other type."""
 
 
 @dataclass(frozen=True)
@@ -157,7 +163,8 @@ def type_of(annotation: Any) -> Type:
     if item := sequence_of(hint):
         return Sequence.of(type_of(item))
     if origin is list:
-        return (Array if "array" in notes_of(annotation) else List).of(type_of(arguments[0]))
+        notes = notes_of(annotation)
+        return (Array if "array" in notes else OwnList if "own" in notes else List).of(type_of(arguments[0]))
     if origin is tuple:
         return Tuple.of(tuple(map(type_of, arguments)))
     if origin is dict and bare(arguments[0]) is int:
@@ -234,7 +241,7 @@ def layout_of(kind: type) -> Layout:
             fields[name] = Field(type_of(hint), len(parts))
         except CompileError as error:
             raise CompileError(f"in the field {name} of {kind.__name__}: {error.message}") from None
-        parts += fields[name].type.parts
+        parts += LIST_PARTS[LENGTH:] if isinstance(fields[name].type, OwnList) else fields[name].type.parts
     return Layout(fields, tuple(parts))
 
 

@@ -7,6 +7,7 @@ import time
 from collections.abc import Sequence
 from itertools import product
 
+import psutil
 import pytest
 
 from dcsptool.compiler.language import primitives
@@ -19,17 +20,21 @@ from dcsptool.compiler.language.primitives import (
     empty_list,
     exactly,
     float_of,
+    is_below,
     lowest_bit,
     multiply_add,
     not_none,
     prefetch,
     reinterpret,
+    room_for,
+    set_capacity,
     set_field,
     ticks,
     whereabouts,
 )
-from dcsptool.compiler.language.records import Frozen, Record, sealed
+from dcsptool.compiler.language.records import Frozen, Own, Record, sealed
 from dcsptool.compiler.running.machines import Interpreter, Processor
+from dcsptool.compiler.types import CompileError
 from dcsptool.runtime.compiled.twister import Twister, keys_of
 
 WORDS = (-(2**63), -(2**40) - 1, -6, -1, 1, 12, 2**32, 6364136223846793005, 2**63 - 1)
@@ -54,7 +59,8 @@ class Constructed(Record):
 class Calls(Record):
     """A method for each primitive, under its name."""
 
-    kept: list[list[int]]
+    kept: Own[list[int]]
+    own: Own[Sealed]
 
     def blank(self) -> int:
         record = blank(Constructed)
@@ -80,6 +86,20 @@ class Calls(Record):
         for number in range(count):
             items.append(number)
         return 1000 * sum(items) + len(items)
+
+    def room_for(self, count: int) -> float:
+        numbers = room_for(count)
+        for at in range(count):
+            numbers[at] = at / 2
+        return sum(numbers) + len(numbers)
+
+    def set_capacity(self, more: int) -> int:
+        set_capacity(self.own, len(self.own) + more)
+        self.own.append(Sealed(more))
+        return sum(place * each.number for place, each in enumerate(self.own))
+
+    def is_below(self, number: int, bound: int) -> bool:
+        return is_below(number, bound)
 
     def bits_of(self, number: float) -> int:
         return bits_of(number)
@@ -127,6 +147,9 @@ ARGUMENTS = {
     "not_none": list(zip(WORDS)),
     "exactly": list(product((0, 1, 500), repeat=2)),
     "empty_list": list(zip((0, 1, 500))),
+    "room_for": list(zip((0, 1, 500))),
+    "set_capacity": list(zip((0, 1, 500, 3, 0))),
+    "is_below": list(product((0, *WORDS), (0, 1, 12, 2**63 - 1))),
     "bits_of": list(zip((0.0, -0.0, 5e-324, -1.5, math.inf, math.nan))),
     "float_of": list(zip(WORDS)),
     "multiply_add": list(product(WORDS, repeat=3)),
@@ -166,6 +189,44 @@ def test_the_clocks_go_forward(make):
     first, before = machine.entry("ticks")(), time.process_time_ns() // 1000
     assert before <= machine.entry("cpu_microseconds")() <= time.process_time_ns() // 1000
     assert machine.entry("ticks")() > first
+
+
+class Keeping(Record):
+    entries = ("share",)
+
+    own: Own[int]
+    other: list[int]
+
+    def share(self) -> None:
+        self.other = self.own
+
+
+def test_no_field_can_refer_to_an_own_list():
+    with pytest.raises(CompileError, match="other must be list"):
+        Processor(Keeping, "a test")
+
+
+class Hoarding(Record):
+    entries = ("hoard",)
+
+    kept: list[list[int]]
+
+    def hoard(self, count: int) -> int:
+        for number in range(count):
+            self.kept.append([number] * 100)
+        return sum(each[99] for each in self.kept)
+
+
+def test_a_large_heap_keeps_its_items_and_is_given_back():
+    process = psutil.Process()
+    machine = Processor(Hoarding, "a test")
+    before = process.memory_info().rss
+    assert machine.entry("hoard")(200_000) == sum(range(200_000))
+    assert machine.live_blocks() == 3 + 2 * 200_000
+    assert machine.entry("hoard")(1000) == sum(range(200_000)) + sum(range(1000))
+    grown = process.memory_info().rss - before
+    del machine
+    assert grown > 150 * 2**20 > 10 * (process.memory_info().rss - before)
 
 
 class Drawing(Record):

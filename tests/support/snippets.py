@@ -373,9 +373,26 @@ def record_primitives(a, b):
     return digest(letter.numbers) + primitives.reinterpret(Shape, Square(a)).sides + is_later
 
 
+@whole
+def negated_alternatives(a, b):
+    items, shape = list(range(a)), Square(b) if b > 1 else None
+    neither, not_both = not (items or shape), not (shape and items and b / 2)
+    return neither + 2 * not_both
+
+
 @floating
 def float_arithmetic(x, y):
     return (x + y) * (x - y) - abs(x) + min(x, y) + max(x, 1) + (x < y) + (x == y) + bool(x)
+
+
+@floating
+def least_of_floats(x, y):
+    return min(each for each in [x, y, 2.5])
+
+
+@floating
+def greatest_of_floats(x, y):
+    return max((each for each in [x, y] if each != 0.5), default=-1.0)
 
 
 @floating

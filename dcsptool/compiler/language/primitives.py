@@ -5,6 +5,8 @@ import time
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
+from dcsptool.compiler.language.records import Array
+
 Kind = TypeVar("Kind")
 _WORD, _DOUBLE = struct.Struct("q"), struct.Struct("d")
 
@@ -39,6 +41,20 @@ def empty_list(item: Any) -> list[Any]:
 def exactly(count: int, items: Iterable[Kind]) -> Iterable[Kind]:
     """A promise that they are so many, which lets them be collected in one block. Nothing checks it."""
     return items
+
+
+def room_for(count: int) -> Array[float]:
+    """So many numbers, which must be set before they are read."""
+    return [0.0] * count
+
+
+def set_capacity(items: list[Any], count: int) -> None:
+    """Move the items to a new block, which has room for so many."""
+
+
+def is_below(number: int, bound: int) -> bool:
+    """And not negative, in one test. The bound must not be negative."""
+    return 0 <= number < bound
 
 
 def bits_of(number: float) -> int:
@@ -108,11 +124,6 @@ def layouts() -> int:
 
 
 def capacity(items: list[Any]) -> int:
-    raise NotImplementedError
-
-
-def set_capacity(items: list[Any], count: int) -> None:
-    """Move the items to a new block, which has room for so many."""
     raise NotImplementedError
 
 

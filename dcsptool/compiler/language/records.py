@@ -25,6 +25,8 @@ Item = TypeVar("Item")
 NO_DEFAULT: Any = object()
 Array = Annotated[list[Item], "array"]
 """A list that keeps its length. Its holder points straight at the items, which saves a read on each use."""
+Own = Annotated[list[Item], "own"]
+"""A field's list that lies within its record, for the same reason. No other field can refer to it."""
 
 
 class ReadOnly(tuple[Any, ...]):

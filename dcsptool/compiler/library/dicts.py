@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from typing import Any, Generic, TypeVar
 
 from dcsptool.compiler.language.markers import inline, once, unchecked
-from dcsptool.compiler.language.records import Record
+from dcsptool.compiler.language.records import Own, Record
 
 Item = TypeVar("Item")
 _ABSENT = -1
 
 
 class Dictionary(Record, Generic[Item]):
-    _entries: list[tuple[int, bool, Item]]
+    _entries: Own[tuple[int, bool, Item]]
     """Each key, whether it is still there, and its item."""
-    _places: list[int]
+    _places: Own[int]
     """A hash table of places among those. A deleted key stays in it until the table is built again."""
     _count: int = 0
 
@@ -43,9 +43,10 @@ class Dictionary(Record, Generic[Item]):
 
     @once
     def _rebuild(self) -> None:
-        kept = self._entries = [entry for entry in self._entries if entry[1]]
-        self._places = [_ABSENT] * (8 << len(kept).bit_length() >> 1)
-        for place in range(len(kept)):
+        if self._count < len(self._entries):
+            self._entries = [entry for entry in self._entries if entry[1]]
+        self._places = [_ABSENT for _ in range(4 << self._count.bit_length())]
+        for place in range(self._count):
             self._enter(place)
 
     def __len__(self) -> int:

@@ -8,6 +8,8 @@ chunk has 64 lines, and a bit for each that a marked block touches. Allocating m
 lines, and the next run is looked for only when it is needed.
 """
 
+import mmap as system
+
 from dcsptool.compiler.language.markers import foreign, inline, rare, unchecked
 from dcsptool.compiler.language.primitives import context, layouts, lowest_bit, peek, poke, poll, prefetch
 from dcsptool.compiler.library import context_layout as at
@@ -15,6 +17,9 @@ from dcsptool.compiler.library import context_layout as at
 _MOST_SMALL_WORDS, _MOST_WORDS, _CHUNK_WORDS, _LEAST_ALLOWANCE = 336, 2**40, 2**10, 2**14
 _CHUNK_BYTES, _LINE_BYTES, _AHEAD = 8 * _CHUNK_WORDS, _CHUNK_WORDS // 8, 512
 _LEAST_RUN_BYTES = 2 * _LINE_BYTES
+_SMALL_SUPPLY_BYTES, _HUGE_PAGE_BYTES = 2**17, 2**21
+_READ_WRITE, _OWN_ZEROS = system.PROT_READ | system.PROT_WRITE, system.MAP_PRIVATE | system.MAP_ANON
+_PREFER_HUGE_PAGES = getattr(system, "MADV_HUGEPAGE", system.MADV_NORMAL)
 _IS_LARGE, _ONE_WORD = 2**31, 2**20
 """In a header. The layout lies below the words."""
 _NEXT, _WORDS, _PREFIX = range(3)
@@ -38,6 +43,21 @@ def free(address: int) -> None:
     raise NotImplementedError
 
 
+@foreign
+def mmap(address: int, size: int, access: int, flags: int, descriptor: int, offset: int) -> int:
+    raise NotImplementedError
+
+
+@foreign
+def munmap(address: int, size: int) -> None:
+    raise NotImplementedError
+
+
+@foreign
+def madvise(address: int, size: int, advice: int) -> None:
+    raise NotImplementedError
+
+
 @unchecked
 def allocate(words: int, layout: int) -> int:
     """Only the header is set."""
@@ -55,7 +75,10 @@ def allocate(words: int, layout: int) -> int:
 @rare
 @unchecked
 def _allocate_large(words: int, layout: int) -> int:
-    block = _obtain(at.LARGE_BLOCKS, words) + 8 * _PREFIX
+    poll()  # so that a limit on memory holds within a step
+    memory = calloc(words + _PREFIX, 8) if words < _MOST_WORDS else 0
+    _enlist(memory, at.LARGE_BLOCKS, words)
+    block = memory + 8 * _PREFIX
     _add(at.ALLOCATED, words)
     poke(block, 0, layout | _IS_LARGE)
     return block
@@ -63,17 +86,33 @@ def _allocate_large(words: int, layout: int) -> int:
 
 @rare
 @unchecked
-def _obtain(chain: int, words: int) -> int:
-    """New memory, put at the front of the chain that starts at that word of the context."""
-    poll()  # so that a limit on memory holds within a step
-    memory = calloc(words + _PREFIX, 8) if words < _MOST_WORDS else 0
+def _supply_chunks() -> None:
+    """All but a small heap lies in huge pages. Otherwise most reads would first wait for their page's address."""
+    poll()
+    if (heap := 8 * peek(context(), at.HEAP_WORDS)) < _HUGE_PAGE_BYTES // 4:
+        size = _SMALL_SUPPLY_BYTES
+        supply = calloc(size + 2 * _CHUNK_BYTES, 1)
+        _enlist(supply, at.SUPPLIES, size >> 3)
+        first = (supply + 8 * _PREFIX + _CHUNK_BYTES - 1) & -_CHUNK_BYTES
+    else:
+        size = (heap >> 4 & -_HUGE_PAGE_BYTES) + _HUGE_PAGE_BYTES
+        supply = max(0, mmap(0, size + _HUGE_PAGE_BYTES, _READ_WRITE, _OWN_ZEROS, -1, 0))
+        _enlist(supply, at.HUGE_SUPPLIES, size >> 3)
+        first = (supply + _HUGE_PAGE_BYTES) & -_HUGE_PAGE_BYTES
+        madvise(first, size, _PREFER_HUGE_PAGES)
+    poke(context(), at.SPARE_CHUNK, first)
+    poke(context(), at.SPARE_CHUNKS, size // _CHUNK_BYTES)
+
+
+@unchecked
+def _enlist(memory: int, chain: int, words: int) -> None:
+    """Put new memory at the front of the chain that starts at that word of the context."""
     if not memory:
         raise MemoryError
     poke(memory, _NEXT, peek(context(), chain))
     poke(memory, _WORDS, words)
     poke(context(), chain, memory)
     _add(at.HEAP_WORDS, words)
-    return memory
 
 
 @inline
@@ -115,10 +154,7 @@ def _next_chunk() -> int:
         prefetch(peek(chunk, _NEXT))
         return chunk
     if not peek(context(), at.SPARE_CHUNKS):
-        count = min(max(peek(context(), at.HEAP_WORDS) >> 13, 4), 128)
-        supply = _obtain(at.SUPPLIES, (count + 1) * _CHUNK_WORDS)
-        poke(context(), at.SPARE_CHUNK, (supply + 8 * _PREFIX + _CHUNK_BYTES - 1) & -_CHUNK_BYTES)
-        poke(context(), at.SPARE_CHUNKS, count)
+        _supply_chunks()
     chunk = peek(context(), at.SPARE_CHUNK)
     _add(at.SPARE_CHUNK, _CHUNK_BYTES)
     _add(at.SPARE_CHUNKS, -1)
@@ -131,7 +167,16 @@ def _next_chunk() -> int:
 @unchecked
 def collect_if_due() -> None:
     if peek(context(), at.ALLOCATED) > peek(context(), at.ALLOWANCE) + _LEAST_ALLOWANCE:
+        _collect_unless_new()
+
+
+@rare
+@unchecked
+def _collect_unless_new() -> None:
+    if peek(context(), at.ALLOWANCE):
         collect()
+    else:  # what a program has made before its first step is mostly alive
+        poke(context(), at.ALLOWANCE, peek(context(), at.ALLOCATED) + (peek(context(), at.ALLOCATED) >> 3))
 
 
 @rare
@@ -141,7 +186,7 @@ def collect() -> None:
     poke(context(), at.EPOCH, epoch)
     effort = _mark(epoch)
     # Marking is paid for by allocating many times as much, but a large heap may not double.
-    poke(context(), at.ALLOWANCE, min(12 * effort, max(2 * effort, 2**22)))
+    poke(context(), at.ALLOWANCE, min(12 * effort, max(effort, 2**22)))
     poke(context(), at.ALLOCATED, 0)
     for word in (at.RUN, at.RUN_END, at.FREE_LINES):
         poke(context(), word, 0)
@@ -163,10 +208,17 @@ def _mark(epoch: int) -> int:
     A layout gives the words of an item, or 0 for a record; then how many references that has; then their places.
     """
     top, live, scanned = _push(peek(context(), at.ROOT), 0), 0, 0
-    while top:
-        top -= 1
-        block = peek(peek(context(), at.STACK), top)
-        if peek(block) >> 32 == epoch:
+    turn = queued = 0
+    while top or queued:
+        # A block waits in a short queue while it is loaded, so that many are loaded at once.
+        newest = peek(peek(context(), at.STACK), top - 1) if top else 0
+        prefetch(newest)
+        prefetch(newest + 64)
+        top, turn = max(top - 1, 0), turn + 1 & at.QUEUE_WORDS - 1
+        block = peek(context(), at.QUEUE + turn)
+        poke(context(), at.QUEUE + turn, newest)
+        queued += (newest != 0) - (block != 0)
+        if not block or peek(block) >> 32 == epoch:
             continue
         _set_mark(block, epoch)
         live += 1
@@ -199,10 +251,9 @@ def _set_mark(block: int, epoch: int) -> None:
 @inline
 @unchecked
 def _push(block: int, top: int) -> int:
-    """Returns the new top of the stack. The block is not read yet, so that several are loaded at once."""
+    """Returns the new top of the stack."""
     if not block:
         return top
-    prefetch(block)
     if top == peek(context(), at.STACK_ROOM):
         _widen_stack(2 * top + 256)
     poke(peek(context(), at.STACK), top, block)
@@ -223,9 +274,12 @@ def _widen_stack(room: int) -> None:
 def release() -> None:
     """Give all memory back."""
     free(peek(context(), at.STACK))
-    for chain in (at.SUPPLIES, at.LARGE_BLOCKS):
+    for chain in (at.SUPPLIES, at.HUGE_SUPPLIES, at.LARGE_BLOCKS):
         memory = peek(context(), chain)
         while memory:
             following = peek(memory, _NEXT)
-            free(memory)
+            if chain == at.HUGE_SUPPLIES:
+                munmap(memory, 8 * peek(memory, _WORDS) + _HUGE_PAGE_BYTES)
+            else:
+                free(memory)
             memory = following

@@ -30,6 +30,7 @@ def append(items: list[Item], item: Item) -> None:
     items[end] = item
 
 
+@inline
 @unchecked
 def extend(items: list[Item], more: list[Item]) -> None:
     end, count = len(items), len(more)
@@ -43,10 +44,18 @@ def repeat(items: list[Item], pattern: list[Item], times: int) -> None:
     """Fill an empty list."""
     if times > 2**40:
         raise MemoryError
-    reserve(items, len(pattern) * times)
-    for _ in range(times):
-        for item in pattern:
-            append(items, item)
+    if (count := len(pattern) * times) > 0:
+        _fill(items, pattern, count)
+
+
+@inline
+@unchecked
+def _fill(items: list[Item], pattern: list[Item], count: int) -> None:
+    set_capacity(items, count)
+    set_length(items, count)
+    for first, item in enumerate(pattern):
+        for at in range(first, count, len(pattern)):
+            items[at] = item
 
 
 @unchecked

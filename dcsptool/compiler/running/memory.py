@@ -9,8 +9,7 @@ import numpy as np
 from dcsptool.compiler import types
 from dcsptool.compiler.language.records import ReadOnly
 from dcsptool.compiler.running.native import CALL_PYTHON
-from dcsptool.compiler.translation.memory import LIST_PARTS
-from dcsptool.compiler.types import BLOCK, CAPACITY, ITEMS, LENGTH, LIST_WORDS, Type, layout_of
+from dcsptool.compiler.types import BLOCK, CAPACITY, ITEMS, LENGTH, LIST_PARTS, LIST_WORDS, Type, layout_of
 
 _ALL = memoryview((ctypes.c_char * 2**56).from_address(8)).cast("B")
 _WORDS, _DOUBLES = _ALL.cast("q"), _ALL.cast("d")
@@ -126,7 +125,8 @@ def read(heap: Heap, kind: Type, place: int) -> Any:
     if isinstance(kind, types.Optional):
         return read(heap, kind.inner, place + (not types.is_reference(kind.inner))) if word else None
     if isinstance(kind, types.List):
-        return Items(heap, kind.item, _WORDS[place_of(word) + ITEMS], _WORDS[place_of(word) + LENGTH])
+        start = place - LENGTH if isinstance(kind, types.OwnList) else place_of(word)
+        return Items(heap, kind.item, _WORDS[start + ITEMS], _WORDS[start + LENGTH])
     if isinstance(kind, types.Sequence):
         return Items(heap, kind.item, _WORDS[place + 1], _WORDS[place + 2])
     if isinstance(kind, types.Tuple):
@@ -158,10 +158,12 @@ def write(heap: Heap, kind: Type, place: int, value: Any) -> None:
     elif isinstance(kind, types.Sequence):
         _WORDS[place], _WORDS[place + 1], _WORDS[place + 2] = _items(heap, kind.item, value)
     elif isinstance(kind, types.List):
-        parts = _items(heap, kind.item, value)
-        address = _WORDS[place] = heap.allocate(LIST_WORDS, LIST_PARTS, False)
+        parts, start = _items(heap, kind.item, value), place - LENGTH
+        if not isinstance(kind, types.OwnList):
+            _WORDS[place] = heap.allocate(LIST_WORDS, LIST_PARTS, False)
+            start = place_of(_WORDS[place])
         for word, part in zip((BLOCK, ITEMS, LENGTH, CAPACITY), (*parts, parts[2]), strict=True):
-            _WORDS[place_of(address) + word] = part
+            _WORDS[start + word] = part
     elif isinstance(kind, types.Instance):
         _WORDS[place] = _record(heap, kind.kind, value)
     elif kind == types.CALLBACK:

@@ -202,6 +202,12 @@ def _extreme(
     def consider(item: Value) -> None:
         item = items.fitted(item)
         measure = keys.fitted(item if key.type == NONE else scope.call(key.known, item))
+        if key.type == NONE and item.type == FLOAT:  # without a branch, which the processor could not foresee
+            (had_any,), so_far = code.get(is_found, ["i1"]), of_type(FLOAT, code.get(best_item, FLOAT.parts))
+            winner = _extreme(symbol, scope, so_far, item).operand
+            best = code.emit(f"select i1 {had_any}, double {winner}, double {item.operand}")
+            code.put(is_found + best_item, ("i1", "double"), ("true", best))
+            return
         rivalled, better, after = code.label(), code.label(), code.label()
         code.branch(code.get(is_found, ["i1"])[0], rivalled, better)
         code.enter(rivalled)

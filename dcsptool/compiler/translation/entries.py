@@ -15,7 +15,7 @@ from dcsptool.compiler.translation.functions import declared_type, signature_of
 from dcsptool.compiler.translation.module import Module, Shape, Specialisation
 from dcsptool.compiler.translation.scope import Scope
 from dcsptool.compiler.translation.values import Value
-from dcsptool.compiler.types import INT, NONE, TEXTS, Instance, List, Type, layout_of
+from dcsptool.compiler.types import INT, LIST_PARTS, NONE, TEXTS, Instance, List, Type, layout_of
 from dcsptool.compiler.types import Sequence as SequenceType
 
 _JUMP_WORDS = 128  # more than any system's jmp_buf
@@ -46,7 +46,7 @@ def translate(root: type, methods: Sequence[str]) -> Translation:
         if isinstance(kind, Instance):
             module.layout(layout_of(kind.kind).parts)
         elif isinstance(kind, List | SequenceType):
-            module.layout(memory.LIST_PARTS)
+            module.layout(LIST_PARTS)
             module.layout(kind.item.parts, is_items=True)
     for function in (heap.allocate, heap.collect, heap.release):
         entries[f"_{function.__name__}"] = _write_entry(module, f"_{function.__name__}", function, None)

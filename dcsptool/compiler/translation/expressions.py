@@ -3,6 +3,7 @@
 import ast
 import inspect
 from collections.abc import Sequence
+from functools import partial
 from types import FunctionType
 from typing import Any, get_type_hints
 
@@ -14,8 +15,8 @@ from dcsptool.compiler.translation import containers, intrinsics  # noqa: F401  
 from dcsptool.compiler.translation.arithmetic import OPERATORS, calculate, folded, unary
 from dcsptool.compiler.translation.built_ins import BUILT_INS
 from dcsptool.compiler.translation.comprehensions import Lambda, assign_to
-from dcsptool.compiler.translation.conditions import is_true, negation, special_method
-from dcsptool.compiler.translation.conversion import convert, inside, present
+from dcsptool.compiler.translation.conditions import is_true, negation, special_method, test
+from dcsptool.compiler.translation.conversion import convert, either, inside, present
 from dcsptool.compiler.translation.failures import NOWHERE
 from dcsptool.compiler.translation.functions import (
     call_foreign,
@@ -57,6 +58,10 @@ def _walrus(scope: Scope, node: ast.NamedExpr, wanted: Type | None) -> Value:
 
 @translates(ast.UnaryOp)
 def _unary(scope: Scope, node: ast.UnaryOp, _: Type | None) -> Value:
+    if isinstance(node.op, ast.Not) and isinstance(
+        node.operand, ast.BoolOp
+    ):  # its operands need no common type
+        return either(scope, partial(test, scope, node), lambda: constant(True), lambda: constant(False))
     operand = scope.value(node.operand)
     if isinstance(node.op, ast.Not):
         return truth(negation(scope, is_true(scope, operand)))

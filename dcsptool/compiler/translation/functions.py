@@ -143,7 +143,8 @@ def call_function(
     ]
     operands = ["i64* %context", f"i64 {caller.author_site()}", *operands]
     shape = _shape_of(callee.result)
-    result = code.emit(f"call {shape} @{callee.name}({', '.join(operands)})")
+    hint = " cold" if has_mark(function, "rare") else ""
+    result = code.emit(f"call {shape} @{callee.name}({', '.join(operands)}){hint}")
     if is_recursive:
         caller.add_to_context(at.DEPTH, "-1")
     count = len(callee.result.parts)

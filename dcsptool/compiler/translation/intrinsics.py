@@ -11,7 +11,7 @@ from dcsptool.compiler.translation.built_ins import stands_for
 from dcsptool.compiler.translation.conversion import convert, inside, present
 from dcsptool.compiler.translation.iteration import Iterator, iterator_of
 from dcsptool.compiler.translation.scope import Scope
-from dcsptool.compiler.translation.values import Value, constant, whole
+from dcsptool.compiler.translation.values import Value, constant, truth, whole
 from dcsptool.compiler.types import (
     ADDRESS,
     CAPACITY,
@@ -20,6 +20,7 @@ from dcsptool.compiler.types import (
     ITEMS,
     LENGTH,
     WORD,
+    Array,
     Instance,
     layout_of,
     type_of,
@@ -42,12 +43,12 @@ def _set_field(scope: Scope, record: Value, name: Value, value: Value) -> Value:
 
 @stands_for(primitives.reinterpret)
 def _reinterpret(scope: Scope, kind: Value, record: Value) -> Value:
-    return Value(Instance.of(kind.known), present(scope, record).parts)
+    return Value(Instance.of(kind.known), _not_none(scope, record).parts)
 
 
 @stands_for(primitives.not_none)
 def _not_none(scope: Scope, value: Value) -> Value:
-    return present(scope, value, message="this is None")
+    return present(scope, value, message="this is None") if scope.is_checked else inside(value)
 
 
 @stands_for(primitives.empty_list)
@@ -63,6 +64,16 @@ def _exactly(scope: Scope, count: Value, items: Value) -> Value:
 @stands_for(Record.argument)
 def _argument(scope: Scope, record: Value, variable: Value) -> Value:
     return constant(getattr(cast(Instance, record.type).kind, variable.known))
+
+
+@stands_for(primitives.room_for)
+def _room_for(scope: Scope, count: Value) -> Value:
+    return Value(Array.of(FLOAT), memory.new_sequence(scope, FLOAT, count.operand).parts)
+
+
+@stands_for(primitives.is_below)
+def _is_below(scope: Scope, number: Value, bound: Value) -> Value:
+    return truth(scope.code.emit(f"icmp ult i64 {convert(scope, number, INT).operand}, {bound.operand}"))
 
 
 @stands_for(primitives.bits_of)

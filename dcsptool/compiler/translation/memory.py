@@ -3,6 +3,7 @@
 from collections.abc import Sequence as Many
 
 from dcsptool.compiler.library import heap
+from dcsptool.compiler.translation.module import IS_LENGTH
 from dcsptool.compiler.translation.scope import Scope
 from dcsptool.compiler.translation.values import Value, constant, of_type, whole, zeros
 from dcsptool.compiler.types import (
@@ -12,15 +13,17 @@ from dcsptool.compiler.types import (
     CAPACITY,
     ITEMS,
     LENGTH,
+    LIST_PARTS,
     LIST_WORDS,
     REFERENCE,
     WORD,
+    Field,
     List,
+    OwnList,
     Sequence,
     Type,
 )
 
-LIST_PARTS = (WORD, WORD, WORD, ADDRESS, REFERENCE)
 _MOST_ITEMS = 2**40
 
 
@@ -36,9 +39,9 @@ def load(scope: Scope, block: str, offset: int, kind: Type, tag: str) -> Value:
     operands = []
     for at, part in enumerate(kind.parts):
         stored = WORD if part == BIT else part
-        operand = scope.code.emit(
-            f"load {stored}, {_place(scope, block, offset + at, stored, f'{tag} {at}')}"
-        )
+        place = _place(scope, block, offset + at, stored, f"{tag} {at}")
+        is_length = tag == f"list {LENGTH}" or (at > 0 and kind.parts[at - 1] == ADDRESS)
+        operand = scope.code.emit(f"load {stored}, {place}{IS_LENGTH if is_length else ''}")
         operands.append(scope.code.emit(f"icmp ne i64 {operand}, 0") if part == BIT else operand)
     return of_type(kind, operands)
 
@@ -64,10 +67,27 @@ def set_list_word(scope: Scope, items: Value, word: int, operand: str) -> None:
 
 
 def new_list(scope: Scope, item: Type) -> Value:
-    items = Value(List.of(item), (allocate(scope, constant(LIST_WORDS), LIST_PARTS),), is_fresh=True)
-    for word in range(LENGTH, LIST_WORDS):
-        set_list_word(scope, items, word, zeros(Type("", (LIST_PARTS[word],))).operand)
-    return items
+    return list_around(scope, zeros(Sequence.of(item)))
+
+
+def load_field(scope: Scope, record: str, name: str, field: Field) -> Value:
+    if isinstance(field.type, OwnList):
+        words = scope.code.emit(f"getelementptr inbounds i64, i64* {record}, i64 {field.offset - LENGTH}")
+        return Value(field.type, (words,))
+    return load(scope, record, field.offset, field.type, f".{name}")
+
+
+def store_field(scope: Scope, record: str, name: str, field: Field, value: Value) -> None:
+    """An own list takes over the items of a new sequence."""
+    if isinstance(field.type, OwnList):
+        _take_over(scope, load_field(scope, record, name, field), value)
+    else:
+        store(scope, record, field.offset, value, f".{name}")
+
+
+def _take_over(scope: Scope, items: Value, fresh: Value) -> None:
+    for word, operand in zip((BLOCK, ITEMS, LENGTH, CAPACITY), (*fresh.parts, fresh.parts[2]), strict=True):
+        set_list_word(scope, items, word, operand)
 
 
 def as_sequence(scope: Scope, items: Value) -> Value:
@@ -119,8 +139,7 @@ def list_around(scope: Scope, fresh: Value) -> Value:
     items = Value(
         List.of(item_type(fresh)), (allocate(scope, constant(LIST_WORDS), LIST_PARTS),), is_fresh=True
     )
-    for word, operand in zip((BLOCK, ITEMS, LENGTH, CAPACITY), (*fresh.parts, fresh.parts[2]), strict=True):
-        set_list_word(scope, items, word, operand)
+    _take_over(scope, items, fresh)
     return items
 
 

@@ -37,7 +37,9 @@ fine:
   ret void
 }}
 """
-_FIRST_LOOP = 100_000  # among the numbers of metadata, after those of the tags
+_LENGTHS, _FIRST_LOOP = 99_999, 100_000  # among the numbers of metadata, after those of the tags
+IS_LENGTH = f", !range !{_LENGTHS}"
+"""Behind a load. It spares the tests for a negative number, and for overflow."""
 Shape = tuple[int, tuple[int, ...]]
 """What the collector knows of a block: the words of an item, or 0 for a record; and the places of its references."""
 
@@ -100,6 +102,7 @@ class Module:
             *self.declarations.values(),
             *self.functions,
             '!0 = !{!"tags"}',
+            f"!{_LENGTHS} = !{{i64 0, i64 {2**48}}}",
         ]
         for number in range(1, 2 * len(self._tags), 2):
             lines.append(

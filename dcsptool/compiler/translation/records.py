@@ -24,10 +24,12 @@ from dcsptool.compiler.translation.variables import Transient
 from dcsptool.compiler.types import (
     NONE,
     REFERENCE,
+    Array,
     CompileError,
     Instance,
     List,
     Optional,
+    OwnList,
     Static,
     Tuple,
     Type,
@@ -57,7 +59,7 @@ class Super(Transient):
 def field_type(record: Value, name: str) -> Type | None:
     kind = inside(record).type
     field = layout_of(kind.kind).fields.get(name) if isinstance(kind, Instance) else None
-    return field.type if field else None
+    return _stored_as(field.type) if field else None
 
 
 def _starts_missing(kind: Type) -> bool:
@@ -66,12 +68,17 @@ def _starts_missing(kind: Type) -> bool:
     return isinstance(kind, Instance) and not makes_itself(kind.kind)
 
 
+def _stored_as(kind: Type) -> Type:
+    """What a field of that type is set from."""
+    return Array.of(kind.item) if isinstance(kind, OwnList) else kind
+
+
 def blank(scope: Scope, kind: type, given: Mapping[str, Value]) -> Value:
     layout = layout_of(kind)
     block = memory.allocate(scope, constant(len(layout.parts)), layout.parts)
     for name, field in layout.fields.items():
-        value = given.get(name) or _first_value(scope, kind, name, field.type)
-        memory.store(scope, block, field.offset, value, f".{name}")
+        value = given.get(name) or _first_value(scope, kind, name, _stored_as(field.type))
+        memory.store_field(scope, block, name, field, value)
     return Value(Instance.of(kind), (block,), is_fresh=True)
 
 
@@ -100,7 +107,7 @@ def construct(scope: Scope, kind: Any, arguments: Sequence[Value], keywords: Map
     for name, value in given.items():
         _refuse_private(scope, kind, name)
         value = frozen(scope, value, fields[name].type) if issubclass(kind, Frozen) else value
-        given[name] = convert(scope, value, fields[name].type, f"{name} of {kind.__name__}")
+        given[name] = convert(scope, value, _stored_as(fields[name].type), f"{name} of {kind.__name__}")
     return blank(scope, kind, given)
 
 
@@ -140,7 +147,7 @@ def attribute(scope: Scope, holder: Value, name: str) -> Value:
         return constant(Method(name, holder))
     _refuse_private(scope, owner, name)
     if isinstance(kind, Instance) and (field := layout_of(owner).fields.get(name)):
-        value = memory.load(scope, holder.operand, field.offset, field.type, f".{name}")
+        value = memory.load_field(scope, holder.operand, name, field)
         if scope.is_authored and _starts_missing(field.type):  # the framework sets its own
             _require_set(scope, value, f"'{owner.__name__}' object has no attribute '{name}'")
         return value
@@ -209,7 +216,8 @@ def set_attribute(scope: Scope, holder: Value, name: str, value: Value, even_fro
     if issubclass(owner, Frozen) and not even_frozen:
         raise CompileError(cannot_change(owner))
     if field := layout_of(owner).fields.get(name):
-        memory.store(scope, holder.operand, field.offset, convert(scope, value, field.type, name), f".{name}")
+        value = convert(scope, value, _stored_as(field.type), name)
+        memory.store_field(scope, holder.operand, name, field, value)
     elif not isinstance(found := scope.assume(owner, name), property):
         kind = "int | None" if value.type == NONE else str(value.type).replace("?", "int")
         raise CompileError(
