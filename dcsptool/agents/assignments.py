@@ -4,10 +4,12 @@ from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, Self
 
 from dcsptool.compiler.language.markers import inline, rare, unchecked
-from dcsptool.compiler.language.records import Record
+from dcsptool.compiler.language.primitives import blank, is_below, set_capacity
+from dcsptool.compiler.language.records import Array, Own, Record
 
 ABSENT = -1
 """In place of a place, or of the value of a variable that has been removed."""
+_MOST_SCANNED = 128
 
 
 class Entries(Record):
@@ -15,17 +17,18 @@ class Entries(Record):
 
     frozen_form: ClassVar[Any]
     """What a message holds in its place."""
-    _most_scanned: ClassVar[int] = 4
 
-    _items: list[tuple[int, int]]
+    _items: Own[tuple[int, int]]
     _bits: int = 0
     """Each variable has set the bit of its remainder, so most absent ones are told at once."""
     _all_bits: int = 0
     """Of the variables themselves. Below 64, no two have one remainder."""
     _removed: int = 0
-    _places: list[int] | None = None
     _hashed: int = 0
     """So many items are in the table. Taking out the newest first leaves it as if they had never come."""
+    _places: Array[int]
+    _scanned: int = 0
+    """The items that searches have gone through. Once they are many, the table is worth its making."""
 
     @inline
     @unchecked
@@ -34,35 +37,38 @@ class Entries(Record):
         if not self._bits >> (variable & 63) & 1:
             return ABSENT
         if self._hashed == len(items) and self._places:
-            return self._places[self._probe(self._places, variable)]
-        if 0 <= variable < len(items) and items[variable][0] == variable:
+            return self._places[self._probe(variable)]
+        if is_below(variable, len(items)) and items[variable][0] == variable:
             return variable
         return self._search(variable)
 
     @unchecked
     def _search(self, variable: int) -> int:
         items = self._items
-        if len(items) <= self._most_scanned:
+        self._scanned += len(items)
+        if self._scanned <= _MOST_SCANNED or len(items) <= 2:
             return next((place for place, item in enumerate(items) if item[0] == variable), ABSENT)
-        places = self._hash_the_rest()
-        return places[self._probe(places, variable)]
+        self._hash_the_rest()
+        return self._places[self._probe(variable)]
 
     @inline
     @unchecked
-    def _probe(self, places: list[int], variable: int) -> int:
+    def _probe(self, variable: int) -> int:
+        places = self._places
         probe = (variable ^ variable >> 8) & len(places) - 1
         while places[probe] != ABSENT and self._items[places[probe]][0] != variable:
             probe = probe + 1 & len(places) - 1
         return probe
 
     @rare
-    def _hash_the_rest(self) -> list[int]:
-        if not self._places or len(self._places) < 2 * len(self._items):
-            self._places, self._hashed = [ABSENT] * max(64, 4 << len(self._items).bit_length()), 0
+    @unchecked
+    def _hash_the_rest(self) -> None:
+        if len(self._places) < 2 * len(self._items):
+            self._places = [ABSENT for _ in range(max(64, 4 << len(self._items).bit_length()))]
+            self._hashed = 0
         for place in range(self._hashed, len(self._items)):
-            self._places[self._probe(self._places, self._items[place][0])] = place
+            self._places[self._probe(self._items[place][0])] = place
         self._hashed = len(self._items)
-        return self._places
 
     @inline
     @unchecked
@@ -97,9 +103,9 @@ class Entries(Record):
     @unchecked
     def _cut(self, length: int) -> None:
         """Keep so many entries. If it is more than none, then none is removed."""
-        while self._hashed > length and self._places:
+        while self._hashed > length:
             self._hashed -= 1
-            self._places[self._probe(self._places, self._items[self._hashed][0])] = ABSENT
+            self._places[self._probe(self._items[self._hashed][0])] = ABSENT
         items = self._items
         if 0 <= self._all_bits < 64:
             for place in range(length, len(items)):
@@ -112,15 +118,18 @@ class Entries(Record):
         self._removed = 0
 
     @unchecked
-    def _present(self) -> list[tuple[int, int]]:
-        return [item for item in self._items if item[1] != ABSENT] if self._removed else self._items[:]
-
-    def _copy_into(self, empty: Any) -> Any:
-        empty._items, empty._bits, empty._all_bits = self._present(), self._bits, self._all_bits
-        return empty
+    def _copied_as(self, kind: Any) -> Any:
+        copy = blank(kind)
+        copy._bits, copy._all_bits = self._bits, self._all_bits
+        set_capacity(copy._items, len(self))
+        if self._removed:
+            copy._items.extend(item for item in self._items if item[1] != ABSENT)
+        else:
+            copy._items.extend(self._items)
+        return copy
 
     def frozen(self) -> Any:
-        return self.frozen_form(self._present(), self._bits, self._all_bits)
+        return self._copied_as(self.frozen_form)
 
     @inline
     @unchecked
@@ -176,7 +185,7 @@ class AssignmentView(Entries):
         return _equal_items(self, other)
 
     def copy(self) -> "Assignment":
-        return self._copy_into(Assignment())  # type: ignore[no-any-return]
+        return self._copied_as(Assignment)  # type: ignore[no-any-return]
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({dict(self.items())})"
@@ -192,8 +201,6 @@ def _equal_items(one: Any, other: Any) -> int:
 
 class FrozenAssignment(AssignmentView):
     """As a message holds it."""
-
-    _most_scanned: ClassVar[int] = 32
 
     def frozen(self) -> Self:
         return self
@@ -235,6 +242,11 @@ class Assignment(AssignmentView):
         """Hold just what the other holds."""
         if other is self:
             return
+        if not (self._hashed or other._removed):  # there is no table to keep
+            self._bits, self._all_bits, self._removed = other._bits, other._all_bits, 0
+            self._items.clear()
+            self._items.extend(other._items)
+            return
         same = 0 if self._removed or other._removed else _equal_items(self, other)
         self._cut(same)
         for place in range(same, len(other._items)):
@@ -250,7 +262,7 @@ class FrozenVariableSet(Entries):
         return self
 
     def copy(self) -> "VariableSet":
-        return self._copy_into(VariableSet())  # type: ignore[no-any-return]
+        return self._copied_as(VariableSet)  # type: ignore[no-any-return]
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}({list(self)})"
@@ -263,7 +275,7 @@ class VariableSet(FrozenVariableSet):
         self.update(variables)
 
     def frozen(self) -> Any:
-        return FrozenVariableSet(self._present(), self._bits, self._all_bits)
+        return self._copied_as(FrozenVariableSet)
 
     def add(self, variable: int) -> None:
         self._set(variable, 0)

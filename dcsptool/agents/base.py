@@ -95,11 +95,14 @@ class VariableAgent(Record):
         arrays = runner.arrays
         self._variable, self._size = variable, arrays.sizes.domains[variable]
         indices = arrays.constraints_on.of(variable - arrays.firsts[arrays.first_agent])
-        others = [other for index in indices for other in arrays.scopes.of(index) if other != variable]
-        self._neighbours = _ascending(others)
+        arrays.room.clear()
+        arrays.room.extend(
+            other for index in indices for other in arrays.scopes.of(index) if other != variable
+        )
+        self._neighbours = arrays.room_in_order()
         if arrays.keepers:
             indices = sealed([index for index in indices if not arrays.is_hidden(index, variable)])
-        self._constraints = sealed([Constraint(runner, variable, index) for index in indices])
+        self._constraints = sealed(Constraint(runner, variable, index) for index in indices)
 
     def __setattr__(self, name: str, value: Any) -> None:
         """Only plain Python gets here. It is as strict as the compiler would be."""
@@ -189,11 +192,3 @@ class VariableAgent(Record):
         if checks < 0:
             raise ValueError(f"cannot charge {checks} checks")
         self._runner.checks += checks
-
-
-def _ascending(numbers: list[int]) -> Sequence[int]:
-    """Each once."""
-    if any(numbers[at - 1] >= numbers[at] for at in range(1, len(numbers))):
-        numbers.sort()
-        return sealed([number for at, number in enumerate(numbers) if not at or numbers[at - 1] != number])
-    return sealed(numbers)

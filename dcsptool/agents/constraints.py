@@ -8,6 +8,7 @@ from dcsptool.agents.framework.arrays import PUBLIC
 from dcsptool.agents.framework.runner import Runner
 from dcsptool.agents.tables import Table
 from dcsptool.compiler.language.markers import inline, rare, unchecked
+from dcsptool.compiler.language.primitives import is_below
 from dcsptool.compiler.language.records import Record, sealed
 
 
@@ -28,10 +29,11 @@ class Constraint(Record):
     _hint: int
     """Where that variable was in the last assignment."""
     _size: int
+    _other_size: int
+    _forbidden: Sequence[int]
+    """A bit for each cell, once `holds` has needed them. Unlike the cells, they stay in the fastest cache."""
     _cells: Sequence[float]
     """With the own values side by side. Empty if the rule is evaluated."""
-    _other_size: int
-    _penalty: float
     _others: Sequence[int]
     _covered_from: int
     _is_first: bool
@@ -51,9 +53,9 @@ class Constraint(Record):
         if len(scope) == 2:
             self._others = scope[1 - place : 2 - place]
         else:
-            self._others = sealed([each for each in scope if each != variable])
+            self._others = sealed(each for each in scope if each != variable)
         self._other = self._others[0] if cells and len(scope) == 2 else ABSENT
-        self._other_size, self._penalty = arrays.sizes.domains[max(self._other, 0)], arrays.penalty
+        self._other_size = arrays.sizes.domains[max(self._other, 0)]
         if arrays.tree.depths:
             self._covered_from = max((arrays.tree.depths[each] + 1 for each in self._others), default=0)
 
@@ -116,9 +118,9 @@ class Constraint(Record):
     @inline
     def is_covered(self, values: AssignmentView) -> bool:
         """Whether all its other variables have values there. That is free."""
-        if self._other != ABSENT:
-            return self._value_of_other(values) != ABSENT
-        return all(other in values for other in self._others)
+        if self._other == ABSENT:
+            return all(other in values for other in self._others)
+        return self._guess_other(values) != ABSENT or self._find_other(values) != ABSENT
 
     @inline
     def cost(self, value: int, values: AssignmentView) -> float:
@@ -127,9 +129,14 @@ class Constraint(Record):
         return self._look_up(value, values)
 
     @inline
+    @unchecked
     def holds(self, value: int, values: AssignmentView) -> bool:
         """Whether the tuple is allowed, for one check."""
-        return self.cost(value, values) != self._penalty
+        self._charge(1)
+        row = self._guess_other(values)
+        if is_below(row, self._other_size) and is_below(value, self._size) and self._forbidden:
+            return not self._forbidden[(value >> 6) * self._other_size + row] >> (value & 63) & 1
+        return self._holds_slowly(value, values)
 
     @inline
     def costs(self, values: AssignmentView) -> Sequence[float]:
@@ -140,16 +147,14 @@ class Constraint(Record):
     @inline
     def row_number(self, values: AssignmentView) -> int:
         """Numbers the tuples of the other variables, with the last of them changing fastest. That is free."""
-        if self._other == ABSENT:
-            return self._row_of_several(values)
-        if not 0 <= (value := self._value_of_other(values)) < self._other_size:
-            return self._row_of_several(values)  # which says what is wrong
-        return value
+        row = self._guess_other(values)
+        return row if is_below(row, self._other_size) else self._find_row(values)
 
     def table(self) -> Table:
+        if self._other != ABSENT:
+            pair = sealed((min(self._variable, self._other), max(self._variable, self._other)))
+            return Table(self._runner, pair, self._runner.arrays.cells_for(self._index, pair[1]))
         variables, sizes = sealed(sorted(self.scope)), self._runner.arrays.sizes.domains
-        if self._cells and len(variables) == 2:
-            return Table(self._runner, variables, self._runner.arrays.cells_for(self._index, variables[1]))
         values = Assignment((each, 0) for each in variables)
         cells: list[float] = []
         while True:
@@ -168,16 +173,27 @@ class Constraint(Record):
 
     @inline
     @unchecked
-    def _value_of_other(self, values: AssignmentView) -> int:
+    def _guess_other(self, values: AssignmentView) -> int:
+        """The other variable's value if that is where it was, and else ABSENT."""
         items = values._items
-        if not (self._hint < len(items) and items[self._hint][0] == self._other):
-            if (place := values._find(self._other)) == ABSENT:
-                return ABSENT
-            self._hint = place
-        return items[self._hint][1]
+        return (
+            items[self._hint][1]
+            if self._hint < len(items) and items[self._hint][0] == self._other
+            else ABSENT
+        )
+
+    @inline
+    @unchecked
+    def _find_other(self, values: AssignmentView) -> int:
+        if (place := values._find(self._other)) == ABSENT:
+            return ABSENT
+        self._hint = place
+        return values._items[place][1]
 
     @rare
-    def _row_of_several(self, values: AssignmentView) -> int:
+    def _find_row(self, values: AssignmentView) -> int:
+        if self._other != ABSENT and is_below(row := self._find_other(values), self._other_size):
+            return row
         sizes, row = self._runner.arrays.sizes, 0
         for other in self._others:
             sizes.value(other, values[other])
@@ -187,23 +203,39 @@ class Constraint(Record):
     @inline
     @unchecked
     def _look_up(self, value: int, values: AssignmentView) -> float:
+        row = self._guess_other(values)
+        if is_below(row, self._other_size) and is_below(value, self._size):
+            return self._cells[row * self._size + value]
+        return self._look_up_slowly(value, values)
+
+    @rare
+    def _look_up_slowly(self, value: int, values: AssignmentView) -> float:
         if not 0 <= value < self._size:
             raise ValueError(f"variable {self._variable} has no value {value}; its last is {self._size - 1}")
-        if self._other == ABSENT and not self._cells:
+        if not self._cells:
             return self._evaluate(value, values)
-        return self._cells[self.row_number(values) * self._size + value]
+        return self._cells[self._find_row(values) * self._size + value]
+
+    @rare
+    def _holds_slowly(self, value: int, values: AssignmentView) -> bool:
+        arrays = self._runner.arrays
+        if self._other != ABSENT and not self._forbidden:
+            self._forbidden = arrays.forbidden_for(self._index, self._variable)
+        return self._look_up_slowly(value, values) != arrays.penalty
 
     @inline
     @unchecked
     def _row(self, values: AssignmentView) -> Sequence[float]:
-        if self._other == ABSENT and not self._cells:
-            return self._evaluate_row(values)
-        start = self.row_number(values) * self._size
-        return self._cells[start : start + self._size]
+        if is_below(row := self._guess_other(values), self._other_size):
+            return self._cells[row * self._size : (row + 1) * self._size]
+        return self._row_slowly(values)
 
     @rare
-    def _evaluate_row(self, values: AssignmentView) -> Sequence[float]:
-        return sealed([self._evaluate(value, values) for value in range(self._size)])
+    def _row_slowly(self, values: AssignmentView) -> Sequence[float]:
+        if not self._cells:
+            return sealed(self._evaluate(value, values) for value in range(self._size))
+        start = self._find_row(values) * self._size
+        return self._cells[start : start + self._size]
 
     @rare
     def _evaluate(self, value: int, values: AssignmentView) -> float:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from dcsptool.agents.framework.lanes import LANES, added, all_lanes, blocks_of, put
 from dcsptool.compiler.language.markers import inline, unchecked
+from dcsptool.compiler.language.primitives import room_for
 from dcsptool.compiler.language.records import Array, Frozen, sealed
 from dcsptool.model.costs import slack_of
 
@@ -43,18 +45,21 @@ def weighted_sum(
     terms: Sequence[Sequence[float]], weights: Sequence[float] | None, size: int
 ) -> Sequence[float]:
     """Of vectors of that size."""
-    totals: Array[float] = [0.0 for _ in range(size)]
-    for value in range(size if size < 4 else 0):
+    totals = room_for(size)
+    for value in range(size if size < LANES else 0):
+        total = 0.0
         for at, term in enumerate(terms):
-            totals[value] += (1.0 if weights is None else weights[at]) * term[value]
-    for block in range(0, size if size >= 4 else 0, 4):  # four values fill a vector register
-        start = min(block, size - 4)
-        a = b = c = d = 0.0
+            total += (1.0 if weights is None else weights[at]) * term[value]
+        totals[value] = total
+    for first, second, third in blocks_of(size):
+        one = two = three = all_lanes(0.0)
         for at, term in enumerate(terms):
             weight = 1.0 if weights is None else weights[at]
-            a, b = a + weight * term[start], b + weight * term[start + 1]
-            c, d = c + weight * term[start + 2], d + weight * term[start + 3]
-        totals[start], totals[start + 1], totals[start + 2], totals[start + 3] = a, b, c, d
+            one, two = added(one, weight, term, first), added(two, weight, term, second)
+            three = added(three, weight, term, third)
+        put(totals, first, one)
+        put(totals, second, two)
+        put(totals, third, three)
     return sealed(totals)
 
 

@@ -10,8 +10,9 @@ from dcsptool.agents.costs import Costs, ranked, weighted_sum
 from dcsptool.agents.framework.handler_post import HandlerPost
 from dcsptool.agents.framework.roles import has_timers, kind_of
 from dcsptool.agents.messages import Message
-from dcsptool.compiler.language.markers import inline, once
-from dcsptool.compiler.language.records import sealed
+from dcsptool.compiler.language.markers import inline, once, unchecked
+from dcsptool.compiler.language.primitives import is_below, reinterpret
+from dcsptool.compiler.language.records import Record, sealed
 from dcsptool.runtime.compiled.agent import SAT, UNKNOWN, UNSAT
 from dcsptool.runtime.network import MOST_DELAY
 
@@ -32,8 +33,13 @@ class Agent(VariableAgent):
     _runner: HandlerPost
     _value: int | None
     _is_woken: bool
+    _next_woken: Record | None
     _has_moved: bool
     """Since the watcher was last told."""
+    _moved_before: Record | None
+    _depth: int
+    _parent: int | None
+    _children: Sequence[int]
     _earlier: Sequence[Constraint]
     _colleagues: Sequence[Self]
 
@@ -42,12 +48,18 @@ class Agent(VariableAgent):
         raise NotImplementedError("an agent that calls wake needs a method work")
 
     @inline
+    @unchecked
     def wake(self) -> None:
         """Have `work` called, however many messages come before that."""
+        runner = self._runner
         if not self._is_woken:
-            self._is_woken = True
-            self._runner.woken.append(self._variable)
-        self._runner.busy = True
+            self._is_woken, self._next_woken, woken = True, None, reinterpret(Record, self)
+            if runner.first_woken is not None:
+                reinterpret(type(self), runner.last_woken)._next_woken = woken
+            else:
+                runner.first_woken = woken
+            runner.last_woken = woken
+        runner.busy = True
 
     def on_timer(self) -> None:
         """Called once for each `set_timer`."""
@@ -87,6 +99,7 @@ class Agent(VariableAgent):
         self._runner.conclude(SAT if verdict == "sat" else UNSAT if verdict == "unsat" else UNKNOWN)
 
     @inline
+    @unchecked
     def count_node(self) -> None:
         """Count a value that it has tried, for the metric `nodes`."""
         self._runner.nodes += 1
@@ -97,13 +110,15 @@ class Agent(VariableAgent):
         return self._value
 
     @value.setter
+    @unchecked
     def value(self, value: int | None) -> None:
-        if value is not None and not 0 <= value < self._size:
+        if value is not None and not is_below(value, self._size):
             raise ValueError(f"variable {self._variable} has no value {value}; its last is {self._size - 1}")
         self._value = value
         if not self._has_moved:
-            self._has_moved = self._runner.has_notices = True
-            self._runner.moved.append(self._variable)
+            runner = self._runner
+            self._has_moved = runner.has_notices = True
+            self._moved_before, runner.last_moved = runner.last_moved, reinterpret(Record, self)
 
     def move_partner(self, partner: int, value: int) -> None:
         """For a joint move that the partner has bound itself to. The timeline counts its new value from now on."""
@@ -121,19 +136,18 @@ class Agent(VariableAgent):
     @property
     def depth(self) -> int:
         """How many variables are above it."""
-        return self.depth_of(self._variable)
+        return self._depth
 
     def depth_of(self, variable: int) -> int:
         return self._runner.arrays.tree.depths[variable]
 
     @property
     def parent(self) -> int | None:
-        parent = self._runner.arrays.tree.parents[self._variable]
-        return None if parent < 0 else parent
+        return self._parent
 
     @property
     def children(self) -> Sequence[int]:
-        return self._runner.arrays.tree.children.of(self._variable)
+        return self._children
 
     def separator_of(self, variable: int) -> Sequence[int]:
         """Of itself or a child: the variables above that one which its subtree has constraints with, from the top."""
@@ -165,7 +179,10 @@ class Agent(VariableAgent):
         return self._colleagues[variable - runner.first] if runner.first <= variable < runner.end else None
 
     @once
-    def _find_earlier_constraints(self) -> None:
+    def _find_its_place(self) -> None:
+        tree, variable = self._runner.arrays.tree, self._variable
+        self._depth, self._children = tree.depths[variable], tree.children.of(variable)
+        self._parent = None if tree.parents[variable] < 0 else tree.parents[variable]
         earlier = [each for each in self._constraints if each.covered_from <= self.depth]
         # A stable sort by each further variable, from the highest down to the lowest, orders them by all.
         for rank in reversed(range(max((len(each.others) for each in earlier), default=0))):

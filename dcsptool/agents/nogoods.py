@@ -5,7 +5,8 @@ from typing import Protocol
 
 from dcsptool.agents.assignments import Assignment, AssignmentView
 from dcsptool.compiler.language.markers import inline, unchecked
-from dcsptool.compiler.language.records import Record
+from dcsptool.compiler.language.primitives import is_below, set_capacity
+from dcsptool.compiler.language.records import Own, Record
 
 
 class Truth(Protocol):
@@ -22,10 +23,10 @@ class _AllBut(Record):
 class Nogoods(Record):
     """One reason for each value of a variable that is ruled out. `value in nogoods` tells whether it is."""
 
-    _is_out: list[bool]
-    _ends: list[tuple[int, int]]
+    _is_out: Own[bool]
+    _ends: Own[tuple[int, int]]
     """Each such value, oldest first, and where its reason ends among all."""
-    _reasons: list[tuple[int, int]]
+    _reasons: Own[tuple[int, int]]
     _named: int = 0
     """Each variable in a reason has set the bit of its remainder."""
     _leaving: _AllBut
@@ -36,7 +37,7 @@ class Nogoods(Record):
     @inline
     @unchecked
     def __contains__(self, value: int) -> bool:
-        return 0 <= value < len(self._is_out) and self._is_out[value]
+        return is_below(value, len(self._is_out)) and self._is_out[value]
 
     @inline
     @unchecked
@@ -88,6 +89,7 @@ class Nogoods(Record):
     def resolve(self) -> Assignment:
         """All the reasons together: the nogood that rules all those values out."""
         resolvent, seen = Assignment(), 0
+        set_capacity(resolvent._items, self._named.bit_count() if self._named >= 0 else 0)
         for variable, value in self._reasons:
             if variable < 63:
                 if not seen >> variable & 1:

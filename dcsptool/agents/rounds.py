@@ -1,16 +1,17 @@
 """An agent that works in rounds. The framework exchanges the values, keeps the best round, and ends the run."""
 
 from collections.abc import Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 from dcsptool.agents.assignments import ABSENT, AssignmentView
 from dcsptool.agents.base import VariableAgent
 from dcsptool.agents.constraints import Constraint, binary_first
 from dcsptool.agents.costs import Costs, ranked, weighted_sum
-from dcsptool.agents.framework.round_messages import VALUE
+from dcsptool.agents.framework.round_messages import VALUE, Value
 from dcsptool.agents.framework.round_post import RoundPost, place_among
 from dcsptool.agents.messages import Message
 from dcsptool.compiler.language.markers import inline, once, static, unchecked
+from dcsptool.compiler.language.primitives import not_none, set_capacity
 from dcsptool.compiler.language.records import sealed
 from dcsptool.compiler.types import CompileError
 from dcsptool.planning.declaration import Goal
@@ -29,6 +30,15 @@ def _stage_of(played: Any, message: type) -> int:
 def _nearest_whole(number: float) -> float:
     """As a float, since it may pass 64 bits. A large one is whole already."""
     return float(round(number)) if number < 2.0**53 else number
+
+
+class _Arc(NamedTuple):
+    """What a round needs of a constraint. These lie side by side, which the constraints do not."""
+
+    cells: Sequence[float]
+    place: int
+    """Of the other variable in the view; or ABSENT, unless the constraint is a binary table."""
+    is_first: bool
 
 
 class RoundAgent(VariableAgent):
@@ -52,16 +62,21 @@ class RoundAgent(VariableAgent):
     _next_value: int
     _view: AssignmentView
     _costs: Costs | None
-    """Remembered for as long as no value changes."""
+    _terms: Sequence[Sequence[float]]
+    """Remembered for as long as no value that they depend on changes."""
     _is_scored: bool
     _has_moved: bool
     """Since the watcher was last told."""
     _broken: int
     _cost: float
     """Its share of the round's broken constraints, and of its cost in steps."""
+    _told: Value
+    _told_bytes: int
     _summed: Sequence[Constraint]
-    _ports: Sequence[int]
-    """Beside the neighbours."""
+    _arcs: Sequence[_Arc]
+    """Beside those."""
+    _slots: dict[int, int] | None
+    """Of the variables that it may send to."""
 
     def initial_value(self) -> int:
         return self.pick(self._size)
@@ -86,9 +101,13 @@ class RoundAgent(VariableAgent):
     @property
     def view(self) -> AssignmentView:
         """The neighbours' values in this round."""
+        self._require_values()
+        return self._view
+
+    @inline
+    def _require_values(self) -> None:
         if not self.reads_values:
             raise ValueError("an agent with reads_values = False does not hear its neighbours' values")
-        return self._view
 
     @inline
     def move(self, value: int) -> None:
@@ -104,12 +123,13 @@ class RoundAgent(VariableAgent):
         `weights` multiply the constraints' costs, in the order of `binary_first`.
         """
         self.charge(self._size * len(self._summed))
+        self._require_values()
         if weights is not None:
             if len(weights) != len(self._summed):
                 raise ValueError(f"there are {len(weights)} weights for {len(self._summed)} constraints")
-            return self._add_up(self.view, weights)
+            return self._add_up(weights)
         if not self._costs:
-            self._costs = self._add_up(self.view, None)
+            self._costs = self._add_up(None)
         return self._costs
 
     def compare(self, totals: Sequence[float]) -> Costs:
@@ -121,17 +141,17 @@ class RoundAgent(VariableAgent):
     @inline
     def broadcast(self, message: Message) -> None:
         """To all neighbours, in the next exchange."""
-        self._runner.broadcast(self._kind_due(message), self._variable, message)
+        kind = self._kind_due(message)
+        self._runner.broadcast(
+            kind, self._variable, message, self._runner.broadcast_bytes(self._variable, message)
+        )
 
     @inline
     def send(self, receiver: int, message: Message) -> None:
         """To a neighbour or to itself, in the next exchange. A neighbour that is sent nothing gets `Pass`."""
-        port = self._runner.own_port
-        if receiver != self._variable:
-            if (place := self._view._find(receiver)) == ABSENT:
-                raise ValueError(f"variable {receiver} is no neighbour of variable {self._variable}")
-            port = self._ports[place]
-        self._runner.send(self._kind_due(message), self._variable, receiver, port, message)
+        if (slot := not_none(self._slots).get(receiver, ABSENT)) == ABSENT:
+            raise ValueError(f"variable {receiver} is no neighbour of variable {self._variable}")
+        self._runner.send(self._kind_due(message), self._variable, receiver, slot, message)
 
     @inline
     def _kind_due(self, message: Message) -> int:
@@ -142,25 +162,36 @@ class RoundAgent(VariableAgent):
         return VALUE + self._runner.stage
 
     @unchecked
-    def _add_up(self, view: AssignmentView, weights: Sequence[float] | None) -> Costs:
-        terms = sealed(each._row(view) for each in self._summed)
-        totals = weighted_sum(terms, weights, self._size)
-        return ranked(totals, self._value, self._runner.arrays.most_slack, terms)
+    def _add_up(self, weights: Sequence[float] | None) -> Costs:
+        if not self._terms:
+            self._terms = sealed(self._term(at, arc) for at, arc in enumerate(self._arcs))
+        totals = weighted_sum(self._terms, weights, self._size)
+        return ranked(totals, self._value, self._runner.arrays.most_slack, self._terms)
+
+    @inline
+    @unchecked
+    def _term(self, at: int, arc: _Arc) -> Sequence[float]:
+        if arc.place == ABSENT or self._view._removed:  # before the first values, that says what is missing
+            return self._summed[at]._row_slowly(self._view)
+        start = self._view._items[arc.place][1] * self._size
+        return arc.cells[start : start + self._size]
 
     @once
     def _get_ready(self) -> None:
         """Once the runner knows its neighbours."""
-        runner = self._runner
         self._summed = binary_first(self._constraints)
-        if self.exchanges:
-            self._ports = sealed([runner.port_of(runner.arrays.owners[each]) for each in self._neighbours])
-        self._view._items = [(neighbour, ABSENT) for neighbour in self._neighbours]
-        self._view._items.clear()  # it now has just the room that it needs
+        set_capacity(self._view._items, len(self._neighbours))
         for neighbour in self._neighbours:
             self._view._append(neighbour, ABSENT)
         self._view._removed = len(self._neighbours)
         for constraint in self._summed:  # so that the view needs no hash table
             constraint._hint = place_among(self._neighbours, constraint._other)
+        self._arcs = sealed(
+            _Arc(each._cells, ABSENT if each._other == ABSENT else each._hint, each._is_first)
+            for each in self._summed
+        )
+        if self.exchanges:
+            self._slots = self._runner.slots_of(list(self._neighbours) + [self._variable])  # noqa: RUF005
 
     @inline
     @unchecked
@@ -171,15 +202,18 @@ class RoundAgent(VariableAgent):
         if value != self._view._items[place][1]:
             self._view._items[place] = neighbour, value
             self._view._removed = 0
-            self._costs, self._is_scored = None, False
+            self._costs, self._terms, self._is_scored = None, (), False
 
     @unchecked
     def _score(self) -> None:
         """Each constraint is counted by one of its variables. That is free."""
         arrays, broken, total = self._runner.arrays, 0, 0.0
-        for constraint in self._summed:
-            if constraint._is_first:
-                cost = constraint._look_up(self._value, self._view)
+        for at, arc in enumerate(self._arcs):
+            if arc.is_first:
+                if arc.place == ABSENT:
+                    cost = self._summed[at]._look_up_slowly(self._value, self._view)
+                else:
+                    cost = arc.cells[self._view._items[arc.place][1] * self._size + self._value]
                 if cost == arrays.penalty:
                     broken += 1
                 else:  # a decimal as a whole number, so that a sum of any length is exact

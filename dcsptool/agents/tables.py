@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 
 from dcsptool.agents.framework.arrays import turned
+from dcsptool.agents.framework.lanes import LANES, all_lanes, blocks_of, lowered, put
 from dcsptool.agents.framework.runner import Runner
 from dcsptool.compiler.language.caching import prefetch_from
 from dcsptool.compiler.language.markers import inline, rare, unchecked
-from dcsptool.compiler.language.primitives import whereabouts
-from dcsptool.compiler.language.records import Array, Record, sealed
+from dcsptool.compiler.language.primitives import room_for, whereabouts
+from dcsptool.compiler.language.records import Record, sealed
 
 _AHEAD_BYTES = 4096
 
@@ -30,8 +31,8 @@ class Table(Record):
     def __init__(self, runner: Runner, variables: Sequence[int], cells: Sequence[float]) -> None:
         """It takes a copy of the cells, so that all that it reads lies together."""
         self._runner, self._variables = runner, variables
-        sizes = sealed([runner.arrays.sizes.domains[variable] for variable in variables])
-        self._cells = sealed([cell for cell in cells])  # noqa: C416
+        sizes = sealed(runner.arrays.sizes.domains[variable] for variable in variables)
+        self._cells = sealed(cell for cell in cells)
         if len(variables) == 2:
             self._first, self._rows, self._columns = variables[0], sizes[0], sizes[1]
             self._transposed = turned(cells, sizes, 0)
@@ -86,18 +87,22 @@ class Table(Record):
 
     @unchecked
     def _project(self, cells: Sequence[float], sums: Sequence[float], size: int) -> Sequence[float]:
-        least: Array[float] = [math.inf for _ in range(size)]
-        if size < 4:
+        least, finite = room_for(size), 0
+        for value in range(size if size < LANES else 0):
+            lowest, finite = math.inf, 0
             for row, extra in enumerate(sums):
-                for value in range(size):
-                    least[value] = min(least[value], cells[row * size + value] + extra)
-        for block in range(0, size if size >= 4 else 0, 4):  # four values fill a vector register
-            start = min(block, size - 4)
-            a = b = c = d = math.inf
+                lowest, finite = min(lowest, cells[row * size + value] + extra), finite + (extra != math.inf)
+            least[value] = lowest
+        for first, second, third in blocks_of(size):
+            one = two = three = all_lanes(math.inf)
+            finite = 0
             for row, extra in enumerate(sums):
-                at = row * size + start
-                a, b = min(a, cells[at] + extra), min(b, cells[at + 1] + extra)
-                c, d = min(c, cells[at + 2] + extra), min(d, cells[at + 3] + extra)
-            least[start], least[start + 1], least[start + 2], least[start + 3] = a, b, c, d
-        self._runner.checks += size * sum(extra != math.inf for extra in sums)
+                if extra != math.inf:
+                    costs = cells[row * size :]
+                    one, two = lowered(one, extra, costs, first), lowered(two, extra, costs, second)
+                    three, finite = lowered(three, extra, costs, third), finite + 1
+            put(least, first, one)
+            put(least, second, two)
+            put(least, third, three)
+        self._runner.checks += size * finite
         return sealed(least)

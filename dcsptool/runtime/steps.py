@@ -1,6 +1,8 @@
 """The rules of a step that all runtimes share. Python loops call these functions, and compiled loops compile them."""
 
 MIN_SIMULATED_SLICE, MAX_SLICE = 256, 2**20
+MOVES_AT_ONCE = 10_000
+"""With more, `sim` hands them to its watcher."""
 START, WORK, END, TIMER = -1, -2, -3, -4
 """In place of a sender, for the steps that take no message."""
 

@@ -76,3 +76,13 @@ def test_a_compiled_sbt_and_a_plain_one_make_the_same_steps(delay):
         assert course(compiled) == course(plain), seed
         statuses.add(plain.status)
     assert statuses == {"sat", "unsat", "timeout"}
+
+
+def test_they_agree_where_a_row_has_more_values_than_a_word_has_bits():
+    variables = {"x": "0..69", "y": "0..129", "z": "0..64"}
+    problem = dcsptool.from_dict(
+        {"variables": variables, "constraints": ["y == x + 62", "z + 65 == y", "x > 65"]}
+    )
+    compiled, plain = (dcsptool.solve(problem, each, runtime="sim", trace=True) for each in ("sbt", PlainSbt))
+    assert course(compiled) == course(plain)
+    assert compiled.solution == {"x": 66, "y": 128, "z": 63}

@@ -1,4 +1,4 @@
-"""A table's projections are numpy's."""
+"""A table's projections, and sums of vectors, are numpy's."""
 
 import math
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pytest
 
-from dcsptool.agents import Record, Table
+from dcsptool.agents import Record, Table, sum_of
 from dcsptool.agents.framework.arrays import Arrays, Sizes
 from dcsptool.agents.framework.runner import Runner
 from dcsptool.compiler.language.primitives import blank
@@ -14,7 +14,7 @@ from dcsptool.compiler.running.machines import Interpreter, Processor
 
 
 class Bench(Record):
-    entries = ("project",)
+    entries = ("project", "add")
 
     sizes: Sizes
     variables: Sequence[int]
@@ -31,6 +31,9 @@ class Bench(Record):
         doubled = table.with_cells([2 * cell for cell in table.cells])
         self.least = doubled.least(variable, self.extras)
         return runner.checks
+
+    def add(self) -> None:
+        self.least = sum_of(self.extras)
 
 
 @pytest.fixture(params=["compiled", "python"])
@@ -56,6 +59,19 @@ def test_the_least_costs_and_their_checks(machine, with_extras):
             added = sum((np.ix_(*extras)[axis] for axis in others * with_extras), np.zeros(cells.shape))
             assert machine.entry("project")(variable) == np.isfinite(added).sum()
             assert list(machine.root.least) == (2 * cells + added).min(axis=others).tolist()
+
+
+@pytest.mark.parametrize("size", [3, 4, 5, 11, 12, 13, 24, 25, 40])
+def test_vectors_of_any_length(machine, size):
+    """Twelve values are worked on at once, and the last ones overlap."""
+    rng = np.random.default_rng(size)
+    cells, extras = costs(rng, (size, 6)), [costs(rng, size), costs(rng, 6)]
+    machine.fill(sizes=Sizes((), (), (), [size, 6]), variables=[0, 1], cells=cells.ravel(), extras=extras)
+    assert machine.entry("project")(0) == size * np.isfinite(extras[1]).sum()
+    assert list(machine.root.least) == (2 * cells + extras[1]).min(axis=1).tolist()
+    machine.fill(extras=list(cells.T))
+    machine.entry("add")()
+    assert list(machine.root.least) == cells.sum(axis=1).tolist()
 
 
 def test_extras_of_the_wrong_length_are_refused(machine):

@@ -106,7 +106,7 @@ def test_afc_sends_each_assignment_to_all_later_agents():
 
 def test_awc_shows_its_nogood_tests_apart(monkeypatch, interpreted):
     tested = []
-    after(monkeypatch, Constraint, "cost", lambda *_: tested.append(1))
+    after(monkeypatch, Constraint, "holds", lambda *_: tested.append(1))
     metrics = dcsptool.solve(
         dcsptool.generate("random", seed=1, n=8, k=4, p=0.6, q=0.5), "awc", runtime="sim"
     ).metrics

@@ -4,7 +4,9 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from dcsptool.compiler.language.markers import inline, once, unchecked
+from dcsptool.compiler.language.primitives import is_below, room_for
 from dcsptool.compiler.language.records import Record, sealed
+from dcsptool.runtime.compiled.twister import Twister
 
 PUBLIC = -1
 """In place of the variable that keeps a private constraint."""
@@ -34,7 +36,7 @@ class Sizes(Record):
     @inline
     @unchecked
     def name(self, variable: int) -> int:
-        if not 0 <= variable < len(self.names):
+        if not is_below(variable, len(self.names)):
             raise ValueError(f"there is no variable {variable}; they are numbered 0 to {len(self.names) - 1}")
         return self.names[variable]
 
@@ -42,7 +44,7 @@ class Sizes(Record):
     @unchecked
     def value(self, variable: int, value: int) -> int:
         """The variable exists."""
-        if not 0 <= value < self.domains[variable]:
+        if not is_below(value, self.domains[variable]):
             raise ValueError(
                 f"variable {variable} has no value {value}; its last is {self.domains[variable] - 1}"
             )
@@ -61,6 +63,8 @@ class Tables(Record):
     first_turned: Sequence[int]
     turned: list[Sequence[float]]
     """For each place of each table, once it is needed: the cells, with that axis last."""
+    forbidden: dict[int, Sequence[int]]
+    """By place among those: a bit for each cell."""
     evaluate: Callable[[], None] | None = None
     picked: list[int]
     """The table's number and the values, for `evaluate`."""
@@ -111,8 +115,9 @@ class Arrays(Record):
     """Empty if all are public."""
     table_of: Sequence[int]
     tables: Tables
+    rng: Twister
     room: list[int]
-    """For seeding."""
+    """For seeding, and for making agents without garbage between them."""
 
     def keeper_of(self, constraint: int) -> int:
         return self.keepers[constraint] if self.keepers else PUBLIC
@@ -129,8 +134,35 @@ class Arrays(Record):
         while len(tables.turned) < tables.first_turned[table + 1]:
             tables.turned.append(cells[:0])
         if cells and not tables.turned[slot := tables.first_turned[table] + place]:
-            tables.turned[slot] = turned(cells, sealed([self.sizes.domains[each] for each in scope]), place)
+            tables.turned[slot] = turned(cells, sealed(self.sizes.domains[each] for each in scope), place)
         return tables.turned[tables.first_turned[table] + place]
+
+    @once
+    @unchecked
+    def forbidden_for(self, constraint: int, variable: int) -> Sequence[int]:
+        """A bit for each of `cells_for`, once those are made: a word for each row, for each 64 of the values."""
+        tables = self.tables
+        slot = tables.first_turned[self.table_of[constraint]] + self.scopes.of(constraint).index(variable)
+        if slot not in tables.forbidden:
+            cells, size = tables.turned[slot], self.sizes.domains[variable]
+            rows = len(cells) // size
+            words = [0] * (rows * (size + 63 >> 6))
+            for row in range(rows):
+                for value in range(size):
+                    words[(value >> 6) * rows + row] |= int(cells[row * size + value] == self.penalty) << (
+                        value & 63
+                    )
+            tables.forbidden[slot] = sealed(words)
+        return tables.forbidden[slot]
+
+    @once
+    def room_in_order(self) -> Sequence[int]:
+        """The numbers in `room`, ascending and each once."""
+        numbers = self.room
+        if any(numbers[at - 1] >= numbers[at] for at in range(1, len(numbers))):
+            numbers.sort()
+            return sealed(number for at, number in enumerate(numbers) if not at or numbers[at - 1] != number)
+        return sealed(number for number in numbers)
 
 
 @unchecked
@@ -141,7 +173,7 @@ def turned(cells: Sequence[float], sizes: Sequence[int], place: int) -> Sequence
         inner *= later
     if inner == 1:
         return cells
-    result = [0.0 for _ in cells]
+    result = room_for(len(cells))
     for start in range(0, len(cells), size * inner):
         for value in range(size):
             for at in range(inner):

@@ -23,8 +23,8 @@ from dcsptool.agents.framework.round_messages import (
 )
 from dcsptool.agents.framework.runner import Runner
 from dcsptool.compiler.language.markers import inline, once, rare, static, unchecked
-from dcsptool.compiler.language.primitives import not_none, reinterpret
-from dcsptool.compiler.language.records import Frozen, Record, sealed
+from dcsptool.compiler.language.primitives import blank, not_none, reinterpret, set_field
+from dcsptool.compiler.language.records import Frozen, Own, Record, sealed
 from dcsptool.model.costs import slack_of
 from dcsptool.runtime.compiled.agent import SAT, UNKNOWN
 from dcsptool.runtime.compiled.mail import NOBODY, Channel, Parcel
@@ -57,6 +57,9 @@ class Judge(Record):
     round: int
     """The last that it has judged."""
     exchanges: int
+    """Up to the end of that round."""
+    exchanges_ahead: list[int]
+    """Likewise, for the later rounds that the root has finished."""
     is_over: bool
 
     def __init__(self) -> None:
@@ -88,12 +91,12 @@ class Detector(Record):
     notes: Notes
     is_settled: bool
     """The first note is that of the last round."""
-    sums: list[Sum]
+    sums: Own[Sum]
     """Of the rounds that are not passed on yet."""
     summed: int
     """How many rounds are."""
-    values_then: list[int]
-    moves_since: list[tuple[int, int, int]]
+    values_then: Own[int]
+    moves_since: Own[tuple[int, int, int]]
     """Its values in the round that was fetched last; and the round, variable and value of each move since."""
     gathered: Assignment | None
     missing: int
@@ -106,10 +109,11 @@ class Detector(Record):
             tree.parents[runner.number],
             runner.arrays.rounds.window,
         )
-        self.children = sealed([Channel(child, NOBODY) for child in tree.children.of(runner.number)])
+        self.children = sealed(Channel(child) for child in tree.children.of(runner.number))
         self.judge = Judge() if self.parent < 0 else None
 
     @inline
+    @unchecked
     def _send(self, message: Any, to_parent: bool) -> None:
         runner, kind, frozen = self.runner, _kind_of(type(message)), reinterpret(Frozen, message)
         size = wire.heading_bytes(type(message), 0) + wire.message_bytes(
@@ -121,6 +125,7 @@ class Detector(Record):
             runner.post_to_all(self.children, Parcel(kind, NOBODY, NOBODY, frozen), size)
 
     @inline
+    @unchecked
     def receive(self, parcel: Parcel) -> None:
         if parcel.kind == SCORE:
             score = reinterpret(Score, parcel.message)
@@ -158,14 +163,25 @@ class Detector(Record):
             del self.sums[:1]
             self.summed += 1
         if not self.judge:
-            self._send(Score(round, score.broken, score.cost, score.nccc, score.sent), to_parent=True)
+            self._send(self._as_message(round, score), to_parent=True)
         elif not self.judge.is_over:
             self._judge(self.judge, round, score)
+
+    @inline
+    @unchecked
+    def _as_message(self, round: int, score: Sum) -> Score:
+        """One that has been read is used again, since a quiet round would make no other garbage."""
+        read = self.runner.spares.message_of(SCORE)
+        message = reinterpret(Score, read) if read else blank(Score)
+        set_field(message, "round", round)
+        for name in ("broken", "cost", "nccc", "sent"):
+            set_field(message, name, getattr(score, name))
+        return message
 
     @rare
     def _judge(self, judge: Judge, round: int, total: Sum) -> None:
         rounds = self.runner.arrays.rounds
-        judge.consider(round, total, self.notes.exchanges_in(round), self.runner.arrays.most_slack)
+        judge.consider(round, total, judge.exchanges_ahead.pop(0), self.runner.arrays.most_slack)
         is_perfect = judge.best.broken == 0 and judge.best.cost == 0
         judge.is_over = is_perfect or round == rounds.last or total.nccc > rounds.most_nccc
         if round % 8 == 7 and not judge.is_over:

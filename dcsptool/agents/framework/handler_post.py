@@ -7,18 +7,21 @@ from dcsptool.agents.framework import wire
 from dcsptool.agents.framework.runner import Runner
 from dcsptool.compiler.language.markers import inline, rare, unchecked
 from dcsptool.compiler.language.primitives import reinterpret
-from dcsptool.compiler.language.records import Frozen
+from dcsptool.compiler.language.records import Frozen, Own, Record
 from dcsptool.runtime.compiled.mail import NOBODY, Parcel
 
 
 class HandlerPost(Runner):
     """Messages between the agent's own variables are not counted."""
 
-    inside: list[Parcel]
-    woken: list[int]
-    moved: list[int]
+    inside: Own[Parcel]
+    first_woken: Record | None
+    last_woken: Record | None
+    """Of its variables. Each woken one names the next."""
+    last_moved: Record | None
+    """Likewise, of those with new values since the watcher was last told."""
     partners: dict[int, int]
-    """Since the watcher was last told: the own variables with new values, and those of others that it has moved."""
+    """The variables of others that it has moved since then."""
 
     @inline
     @unchecked

@@ -24,7 +24,7 @@ class HandlerRunner(HandlerPost, Generic[Played]):
     @once
     def __init__(self, arrays: Arrays, number: int) -> None:
         super().__init__(arrays, number)
-        self.played = sealed([self._make(variable) for variable in range(self.first, self.end)])
+        self.played = sealed(self._make(variable) for variable in range(self.first, self.end))
         for agent in self.played:
             agent._colleagues = self.played
 
@@ -33,7 +33,7 @@ class HandlerRunner(HandlerPost, Generic[Played]):
         agent: Played = blank(self.argument("Played"))
         agent._runner = reinterpret(HandlerPost, self)
         agent._join(reinterpret(Runner, self), variable)
-        agent._find_earlier_constraints()
+        agent._find_its_place()
         roles.take_options(agent, self.arrays.options)
         return agent
 
@@ -42,11 +42,10 @@ class HandlerRunner(HandlerPost, Generic[Played]):
             agent.start()
 
     @inline
-    def deliver(self, envelope: Envelope, parcel: Parcel, port: int) -> bool:
+    def deliver(self, envelope: Envelope, parcel: Parcel, port: int) -> None:
         self.catch_up(envelope.nccc, envelope.seconds)
         self._hand_out(parcel)
         self.busy = self.busy and not self.verdict
-        return True
 
     @unchecked
     def _hand_out(self, parcel: Parcel | None) -> None:
@@ -64,31 +63,44 @@ class HandlerRunner(HandlerPost, Generic[Played]):
         for _ in range(_MOST_TURNS):
             if self.inside:
                 self._read_inside()
-            if self.woken and not self.inside:
-                agent = self.played[self.woken[0] - self.first]
-                del self.woken[:1]
-                agent._is_woken = False
+            if self.first_woken is not None and not self.inside:
+                agent: Played = reinterpret(self.argument("Played"), self.first_woken)
+                self.first_woken, agent._is_woken = agent._next_woken, False
                 agent.work()
-            self.busy = len(self.inside) + len(self.woken) > 0 and not self.verdict
-            is_stopped = self.has_published or self.checks + self.nodes >= deadline
-            if not (self.argument("Played").synchronous and self.busy) or is_stopped:
-                return
+            if not (self.takes_budget() and self._has_work()):
+                break
+            if self.has_published or self.checks + self.nodes >= deadline:
+                break
+        self.busy = self._has_work()
+
+    @inline
+    @unchecked
+    def _has_work(self) -> bool:
+        return (self.first_woken is not None or len(self.inside) > 0) and not self.verdict
+
+    @inline
+    def takes_budget(self) -> bool:
+        return bool(self.argument("Played").synchronous)
 
     def on_timer(self, token: int) -> None:
         self.played[token - self.first].on_timer()
         self.busy = self.busy and not self.verdict
 
+    @inline
     @unchecked
     def note_moves(self, moves: list[int]) -> None:
-        for variable in self.moved:
-            agent = self.played[variable - self.first]
-            agent._has_moved = False
-            moves.extend((self.time, variable, -1 if agent._value is None else not_none(agent._value)))
-        self.moved.clear()
+        while self.last_moved is not None:
+            agent: Played = reinterpret(self.argument("Played"), self.last_moved)
+            self.last_moved, agent._has_moved = agent._moved_before, False
+            moves.extend((self.time, agent._variable, -1 if agent._value is None else not_none(agent._value)))
         if self.partners:
-            for variable, value in self.partners.items():
-                moves.extend((self.time, variable, value))
-            self.partners.clear()
+            self._note_partners(moves)
+
+    @rare
+    def _note_partners(self, moves: list[int]) -> None:
+        for variable, value in self.partners.items():
+            moves.extend((self.time, variable, value))
+        self.partners.clear()
 
     @rare
     def _read_inside(self) -> None:

@@ -9,7 +9,7 @@ from dcsptool.agents.framework.runner import Runner
 from dcsptool.compiler.language.markers import inline, once, rare, static, unchecked
 from dcsptool.compiler.language.primitives import not_none, reinterpret
 from dcsptool.compiler.language.records import Array, Frozen, sealed
-from dcsptool.runtime.compiled.mail import NOBODY, Channel, Envelope, Parcel
+from dcsptool.runtime.compiled.mail import NOBODY, Channel, Envelope, Inbox, Parcel
 
 
 class Audience(NamedTuple):
@@ -18,13 +18,6 @@ class Audience(NamedTuple):
     variables: Sequence[int]
     start: int
     end: int
-
-
-class Chain(NamedTuple):
-    first: Parcel | None = None
-    last: Parcel | None = None
-    length: int = 0
-    bytes: int = 0
 
 
 @unchecked
@@ -55,203 +48,225 @@ class RoundPost(Runner):
 
     in_rounds = True
 
-    arrived: Array[Parcel | None]
-    early: Array[Parcel | None]
-    """By port, for the open exchange and the next. A value that is as it was is left out."""
-    last_news: int
-    """The latest exchange for which anything was filed there."""
-    is_scattered: bool
-    """It has had mail that was for it alone, which is unlikely to be in the processor's cache."""
-    is_waiting: bool
-
+    exchange: int
+    """The number of the open one."""
+    inbox: Inbox
+    next_inbox: Inbox
     round: int
     stage: int
     """The place within the round of the exchange for which the variables are sending, where 0 is that of values."""
-    channels: Sequence[Channel]
-    audiences: Sequence[Audience]
-    broadcasts: Array[Parcel | None]
-    """By own variable."""
-    chains: Array[Chain]
-    """By port: what has been sent to single variables."""
-    is_addressed: bool
+    channels: Array[Channel]
+    broadcasts: Sequence[Parcel]
+    """Two for each own variable, which it uses in turn. One has been read once the next exchange is complete."""
+    addressed: Parcel | None
+    """What has been sent to single variables, the latest first."""
+    own_port: int
     agents: Sequence[int]
     """By port."""
-    own_port: int
-    ports: Sequence[int]
-    """Beside the channels."""
+    audiences: Sequence[Audience]
 
     @once
-    def connect(self, neighbours: list[Sequence[int]]) -> None:
-        """Given those of each own variable."""
-        owners = self.arrays.owners
-        agents = sorted([self.number] + [owners[other] for others in neighbours for other in others])
-        self.agents = sealed([agent for at, agent in enumerate(agents) if not at or agent != agents[at - 1]])
-        self.own_port, self.missing = self.port_of(self.number), len(self.agents) - 1
-        self.arrived, self.early = [None] * len(self.agents), [None] * len(self.agents)
-        self.broadcasts, self.chains = [None] * len(neighbours), [Chain()] * len(self.agents)
-        ports = [port for port in range(len(self.agents)) if port != self.own_port]
-        if len(neighbours) == 1:
-            self.ports, self.audiences = (
-                sealed(ports),
-                sealed([Audience(sealed([self.first]), 0, len(ports))]),
-            )
+    def connect(self, played: Sequence[Any]) -> None:
+        arrays, room = self.arrays, self.arrays.room
+        room.clear()
+        room.extend(arrays.owners[other] for agent in played for other in agent.neighbours)
+        room.insert(sum(each < self.number for each in room), self.number)
+        self.agents = arrays.room_in_order()
+        self.own_port = self.port_of(self.number)
+        room.clear()
+        room.extend(agent for agent in self.agents if agent != self.number)
+        if len(played) == 1:
+            self.audiences = sealed((Audience(sealed((self.first,)), 0, len(room)),))
         else:
-            self._find_audiences(ports, neighbours)
-        self.channels = sealed([Channel(self.agents[port], NOBODY) for port in self.ports])
+            self._find_audiences(played, room)
+        self.inbox, self.next_inbox = Inbox(len(self.agents)), Inbox(len(self.agents))
+        self.channels = [Channel(agent) for agent in room]
+        self.broadcasts = sealed(
+            Parcel(0, self.first + (at >> 1), NOBODY, None, exchange=-1) for at in range(2 * len(played))
+        )
 
     @once
-    def _find_audiences(self, ports: list[int], neighbours: list[Sequence[int]]) -> None:
+    def _find_audiences(self, played: Sequence[Any], ordered: list[int]) -> None:
+        """Puts the neighbouring agents in their order."""
         shared: list[list[int]] = [[] for _ in self.agents]
-        for variable, others in enumerate(neighbours, self.first):
-            for other in others:
+        for agent in played:
+            for other in agent.neighbours:
                 variables = shared[self.port_of(self.arrays.owners[other])]
-                if not variables or variables[-1] != variable:
-                    variables.append(variable)
-        ordered: list[int] = []
+                if not variables or variables[-1] != agent.variable:
+                    variables.append(agent.variable)
+        ports = [self.port_of(agent) for agent in ordered]
+        ordered.clear()
         audiences: list[Audience] = []
         while ports:
             variables, start = shared[ports[0]], len(ordered)
-            ordered += [port for port in ports if shared[port] == variables]
+            ordered.extend(self.agents[port] for port in ports if shared[port] == variables)
             audiences.append(Audience(sealed(variables), start, len(ordered)))
             ports = [port for port in ports if shared[port] != variables]
-        self.ports, self.audiences = sealed(ordered), sealed(audiences)
+        self.audiences = sealed(audiences)
+
+    @once
+    def slots_of(self, variables: Sequence[int]) -> dict[int, int]:
+        """A slot is the place of the channel to the variable's agent. The own slot comes after all others."""
+        slots = {channel.receiver: slot for slot, channel in enumerate(self.channels)}
+        return {each: slots.get(self.arrays.owners[each], len(slots)) for each in variables}
 
     @once
     def meet(self, agents: list[Self]) -> None:
-        receivers = [channel.receiver for channel in self.channels]
-        self.channels = sealed([Channel(each, agents[each].port_of(self.number)) for each in receivers])
+        for at, channel in enumerate(self.channels):
+            other = agents[channel.receiver]
+            self.channels[at] = Channel(
+                other.number, other.port_of(self.number), other.inbox, other.next_inbox
+            )
 
     def port_of(self, agent: int) -> int:
         return place_among(self.agents, agent)
 
     @inline
     @unchecked
-    def broadcast(self, kind: int, source: int, message: Any, is_news: bool = True) -> None:
-        if self.broadcasts[source - self.first]:
-            raise ValueError("a variable broadcasts at most once in an exchange; put all into one message")
+    def broadcast_bytes(self, source: int, message: Any) -> int:
         size = self.arrays.sizes.name(source) + wire.message_bytes(message, self.arrays.sizes, source, NOBODY)
-        size += 0 if _has_one_field(type(message)) else wire.heading(len(wire.fields(type(message))))
-        parcel = Parcel(
-            kind, source, NOBODY, reinterpret(Frozen, message), None, self.exchange, self.round, size
-        )
-        parcel.is_news = is_news
-        self.broadcasts[source - self.first] = parcel
+        return size if _has_one_field(type(message)) else size + wire.heading(len(wire.fields(type(message))))
 
     @inline
     @unchecked
-    def send(self, kind: int, source: int, target: int, port: int, message: Any) -> None:
-        first, last, length, size = self.chains[port]
-        if port != self.own_port:
-            sizes = self.arrays.sizes
-            size += (
-                wire.heading(2 + len(wire.fields(type(message)))) + sizes.name(source) + sizes.name(target)
-            )
-            size += wire.message_bytes(message, sizes, source, target)
-        parcel = Parcel(kind, source, target, reinterpret(Frozen, message), None, self.exchange, self.round)
-        if last:
-            last.following = parcel
-        self.chains[port], self.is_addressed = Chain(first or parcel, parcel, length + 1, size), True
+    def broadcast(self, kind: int, source: int, message: Any, size: int, is_news: bool = True) -> None:
+        parcel = self._broadcast_of(source)
+        if parcel.exchange == self.exchange:
+            raise ValueError("a variable broadcasts at most once in an exchange; put all into one message")
+        parcel.kind, parcel.message, parcel.bytes = kind, reinterpret(Frozen, message), size
+        parcel.exchange, parcel.round, parcel.news = self.exchange, self.round, int(is_news)
 
     @inline
+    @unchecked
+    def _broadcast_of(self, variable: int) -> Parcel:
+        return self.broadcasts[2 * (variable - self.first) + (self.exchange & 1)]
+
+    @inline
+    @unchecked
+    def send(self, kind: int, source: int, target: int, slot: int, message: Any) -> None:
+        size, sizes = 0, self.arrays.sizes
+        if slot < len(self.channels):
+            size = wire.heading(2 + len(wire.fields(type(message)))) + sizes.name(source) + sizes.name(target)
+            size += wire.message_bytes(message, sizes, source, target)
+        frozen = reinterpret(Frozen, message)
+        self.addressed = Parcel(
+            kind, source, target, frozen, self.addressed, self.exchange, self.round, size, 1, slot
+        )
+
+    @inline
+    @unchecked
     def post_exchange(self, kind: Any) -> None:
         """Send what the variables have said, and wait for the neighbours."""
         self._post_all(_name_bytes(kind) + wire.integer(self.round))
-        self.is_waiting, self.busy = True, not self.missing
+        self.await_exchange()
+
+    @inline
+    @unchecked
+    def await_exchange(self) -> None:
+        self.inbox.missing -= 1
+        self.busy = not self.inbox.missing
 
     @unchecked
     def _post_all(self, heading: int) -> None:
-        if len(self.broadcasts) == 1 and not self.is_addressed:
-            parcel, self.broadcasts[0] = self.broadcasts[0], None
-            self.post_or_pass(self.channels, parcel, heading + 1 + (parcel.bytes if parcel else 0))
-        else:
+        if self.addressed or len(self.broadcasts) > 2:
             self._post_chains(heading)
+            return
+        parcel = self._broadcast_of(self.first)
+        if parcel.exchange == self.exchange:
+            parcel.bytes += heading + 1
+        else:
+            self.make_pass(parcel)
+        self.post_to_all(sealed(self.channels), parcel, parcel.bytes)
 
     @rare
     @unchecked
     def _post_chains(self, heading: int) -> None:
-        chains, channels = self.chains, self.channels
+        chains: Array[Parcel | None] = [None for _ in self.agents]
+        while parcel := self.addressed:
+            self.addressed, later = parcel.following, chains[parcel.slot]
+            parcel.following, chains[parcel.slot] = later, parcel
+            if later:
+                parcel.news += later.news
+                parcel.bytes += later.bytes - wire.heading(later.news) + wire.heading(parcel.news)
+            else:
+                parcel.bytes += heading + 1
         for variables, start, end in self.audiences:
-            common, size = self._broadcasts_of(variables)
-            others = common or self._pass()
-            others.bytes = heading + size if common else self._pass_bytes()
-            parcels: Array[Parcel] = [others for _ in range(end - start)]
-            for at in range(start, end):
-                first, last, length, own_bytes = chains[self.ports[at]]
-                if last:
-                    last.following, chains[self.ports[at]] = common, Chain()
-                    parcel = parcels[at - start] = not_none(first)
-                    parcel.bytes = own_bytes + heading + size + wire.heading(length)
-            self.post_to_each(channels[start:end], sealed(parcels))
-        first, last, _, _ = chains[self.own_port]
-        own = self._broadcasts_of(range(self.first, self.end))[0] if len(self.broadcasts) > 1 else None
-        if last:
-            last.following, chains[self.own_port] = own, Chain()
-        self.arrived[self.own_port], self.is_addressed = first or own, False
-        self.last_news = max(self.last_news, self.exchange)
-        for at in range(len(self.broadcasts)):
-            self.broadcasts[at] = None
+            common, own = self._broadcasts_of(variables), sealed(chains)[start:end]
+            if common:
+                for chain in own:
+                    _joined(chain, common)
+                common.bytes += heading
+            others = common or self.make_pass(Parcel(0, NOBODY, NOBODY, None))
+            self.post_to_each(sealed(self.channels)[start:end], own, others)
+        common = self._broadcasts_of(range(self.first, self.end)) if len(self.broadcasts) > 2 else None
+        if inside := _joined(chains[len(self.channels)], common):
+            self.inbox.parcels[self.own_port] = inside
+            self.inbox.news += inside.news
 
+    @inline
     @unchecked
-    def _broadcasts_of(self, variables: Sequence[int]) -> tuple[Parcel | None, int]:
-        """A new chain of them, and its bytes."""
+    def _broadcasts_of(self, variables: Sequence[int]) -> Parcel | None:
+        """As a new chain."""
         chain: Parcel | None = None
         count = size = 0
         for variable in reversed(variables):
-            if said := self.broadcasts[variable - self.first]:
-                chain = Parcel(said.kind, variable, NOBODY, said.message, chain, self.exchange, self.round)
+            if (said := self._broadcast_of(variable)).exchange == self.exchange:
                 count, size = count + 1, size + said.bytes
-        return chain, size + (wire.heading(count) if count else 0)
+                total = size + wire.heading(count)
+                chain = Parcel(
+                    said.kind, variable, NOBODY, said.message, chain, self.exchange, self.round, total, count
+                )
+        return chain
 
     @inline
     @unchecked
-    def post_or_pass(self, channels: Sequence[Channel], parcel: Parcel | None, size: int) -> None:
-        self.post_to_all(channels, parcel or self._pass(), size if parcel else self._pass_bytes())
-
-    @inline
-    @unchecked
-    def _pass(self) -> Parcel:
-        return Parcel(len(self.traffic) - 1, NOBODY, NOBODY, None, None, self.exchange, self.round)
-
-    @inline
-    @unchecked
-    def _pass_bytes(self) -> int:
-        return wire.heading_bytes(Pass, 1) + wire.integer(self.round)
+    def make_pass(self, parcel: Parcel) -> Parcel:
+        parcel.kind, parcel.message, parcel.news = len(self.traffic) - 1, None, 0
+        parcel.exchange, parcel.round = self.exchange, self.round
+        parcel.bytes = wire.heading_bytes(Pass, 1) + wire.integer(self.round)
+        return parcel
 
     @inline
     @unchecked
     def file(self, envelope: Envelope, parcel: Parcel, port: int) -> bool:
         """True if that completes the exchange that the agent waits for."""
-        is_early = not_none(envelope.parcel).exchange != self.exchange
-        if not_none(envelope.parcel).is_news:
-            mail = self.early if is_early else self.arrived
-            mail[self.port_of(envelope.sender) if port == NOBODY else port] = parcel
-            self.last_news = max(self.last_news, self.exchange + is_early)
-            self.is_scattered |= len(envelope.parcels) > 0
-        if is_early:
-            self.early_count += 1
-            self.nccc_early = max(self.nccc_early, envelope.nccc)
-            self.seconds_early = max(self.seconds_early, envelope.seconds)
-            return False
-        self.missing -= 1
-        self.nccc_arrived = max(self.nccc_arrived, envelope.nccc)
-        self.seconds_arrived = max(self.seconds_arrived, envelope.seconds)
-        return not self.missing and self.is_waiting
+        inbox = self.inbox if parcel.exchange == self.exchange else self.next_inbox
+        inbox.file(
+            self.port_of(envelope.sender) if port == NOBODY else port, parcel, envelope.nccc, envelope.seconds
+        )
+        return not inbox.missing
 
     @inline
     @unchecked
-    def close_exchange(self) -> Array[Parcel | None]:
-        """Gives its mail, which must be cleared before the agent's step is over."""
-        self.catch_up(self.nccc_arrived, self.seconds_arrived)
+    def close_exchange(self) -> Inbox:
+        """Its parcels must be taken out before the agent's step is over."""
+        inbox = self.inbox
+        self.catch_up(inbox.nccc, inbox.seconds)
+        self.inbox, self.next_inbox, inbox.missing = self.next_inbox, inbox, len(inbox.parcels)
         self.exchange += 1
-        self.is_waiting = self.busy = False
-        self.arrived, self.early = self.early, self.arrived
-        self.missing, self.early_count = len(self.agents) - 1 - self.early_count, 0
-        self.nccc_arrived, self.seconds_arrived = self.nccc_early, self.seconds_early
-        return self.early
+        self.busy = False
+        return inbox
+
+    @once
+    def note_meters(self, row: list[int]) -> None:
+        self.time = max(self.time, self.inbox.time, self.next_inbox.time)
+        super().note_meters(row)
+
+
+@inline
+@unchecked
+def _joined(chain: Parcel | None, rest: Parcel | None) -> Parcel | None:
+    if not (chain and rest):
+        return chain or rest
+    last = not_none(chain)
+    while last.following:
+        last = not_none(last.following)
+    last.following, chain.news, chain.bytes = rest, chain.news + rest.news, chain.bytes + rest.bytes
+    return chain
 
 
 @unchecked
-def parcels_in(mail: list[Parcel | None]) -> Iterator[Parcel]:
+def parcels_in(mail: Sequence[Parcel | None]) -> Iterator[Parcel]:
     for chain in sealed(mail):
         parcel = chain
         while parcel:

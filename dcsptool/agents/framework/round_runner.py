@@ -21,11 +21,12 @@ from dcsptool.compiler.language.primitives import (
     reinterpret,
     whereabouts,
 )
-from dcsptool.compiler.language.records import Array, Frozen, sealed
-from dcsptool.runtime.compiled.mail import NOBODY, Envelope, Parcel
+from dcsptool.compiler.language.records import Frozen, sealed
+from dcsptool.runtime.compiled.mail import NOBODY, Envelope, Inbox, Parcel
 
 Played = TypeVar("Played", bound=RoundAgent)
 _NO_STAGE = -1
+_HEAD_BYTES, _POST_BYTES = 22 * LINE_BYTES, 18 * LINE_BYTES
 
 
 @static
@@ -44,9 +45,12 @@ def _item_of(kind: Any) -> Any:
     return tuple[int, kind]
 
 
+@static
+def _holds_sequence(kind: type) -> bool:
+    return any(wire.form_of(hint) == "sequence" for _, hint in wire.fields(kind))
+
+
 class RoundRunner(RoundPost, Generic[Played]):
-    first_played: int
-    """Its address, to load it ahead."""
     played: Sequence[Played]
     detector: Detector
     awaited: int
@@ -61,8 +65,8 @@ class RoundRunner(RoundPost, Generic[Played]):
     def __init__(self, arrays: Arrays, number: int) -> None:
         super().__init__(arrays, number)
         self.detector, self.stage = Detector(reinterpret(Runner, self)), _NO_STAGE
-        self.played = sealed([self._make(variable) for variable in range(self.first, self.end)])
-        self.connect([agent.neighbours for agent in self.played])
+        self.played = sealed(self._make(variable) for variable in range(self.first, self.end))
+        self.connect(self.played)
         for agent in self.played:
             agent._get_ready()
         if len(self.played) > 1:
@@ -71,8 +75,8 @@ class RoundRunner(RoundPost, Generic[Played]):
                 for neighbour in agent.neighbours:
                     readers.setdefault(neighbour, []).append(place)
             self.readers = readers
-        self.seed()
-        self.first_played = whereabouts(self.played[0])
+        self.draw_ahead()
+        self.detector.notes.reserve(self)
 
     @once
     def _make(self, variable: int) -> Played:
@@ -85,9 +89,7 @@ class RoundRunner(RoundPost, Generic[Played]):
     @once
     def start(self) -> None:
         self.choose_first_values()
-        for agent in self.played:
-            agent._value = agent._next_value
-            self.detector.values_then.append(agent._value)
+        self.detector.values_then = [agent._next_value for agent in self.played]
         self._open_round()
 
     def choose_first_values(self) -> None:
@@ -97,25 +99,35 @@ class RoundRunner(RoundPost, Generic[Played]):
 
     @inline
     @unchecked
-    def deliver(self, envelope: Envelope, parcel: Parcel, port: int) -> bool:
+    def deliver(self, envelope: Envelope, parcel: Parcel, port: int) -> None:
         if not_none(envelope.parcel).kind < VALUE:
             self._detect(parcel)
         elif self.file(envelope, parcel, port):
             self.work(0)
-        else:
-            return False
-        return True
 
     @inline
     @unchecked
-    def get_near(self, may_complete: bool) -> None:
-        prefetch(self.detector)
-        if may_complete and self.missing == 1:
-            prefetch_from(whereabouts(self) + 2 * LINE_BYTES, 10 * LINE_BYTES)
-            prefetch_from(self.first_played, 5 * LINE_BYTES)
-            prefetch(whereabouts(self.played))
-            prefetch(whereabouts(self.broadcasts))
-            prefetch(whereabouts(self.channels))
+    def get_near(self, inbox: Inbox) -> None:
+        """What was made together lies together: it with its detector and first variable; its post with the view."""
+        prefetch_from(whereabouts(self), _HEAD_BYTES)
+        prefetch_from(whereabouts(inbox), _POST_BYTES)
+
+    @inline
+    @unchecked
+    def get_near_for_bookkeeping(self) -> None:
+        prefetch_from(whereabouts(self), _HEAD_BYTES * 3 // 4)
+
+    @inline
+    @unchecked
+    def get_nearer(self, for_exchange: bool) -> None:
+        prefetch_from(whereabouts(self.detector.sums), 2 * LINE_BYTES)
+        if for_exchange:
+            notes = self.detector.notes.rows
+            prefetch_from(whereabouts(notes) + 8 * len(notes), 2 * LINE_BYTES)
+            prefetch_from(whereabouts(self.played[0]._costs), 2 * LINE_BYTES)
+            prefetch(whereabouts(self.played[0]._costs) - 3 * LINE_BYTES // 2)
+            for parcel in self.inbox.parcels[: len(self.inbox.parcels) if self.inbox.news else 0]:
+                prefetch(whereabouts(parcel))
 
     def _detect(self, parcel: Parcel) -> None:
         self.detector.receive(parcel)
@@ -125,18 +137,15 @@ class RoundRunner(RoundPost, Generic[Played]):
     @unchecked
     def work(self, budget: int) -> None:
         """The open exchange is complete."""
-        has_news, mail = self.last_news >= self.exchange, self.close_exchange()
+        inbox = self.close_exchange()
         if self.awaited:
-            if self.is_scattered:  # a message, and what it holds, were mostly made just before its parcel
-                for chain in sealed(mail):
-                    prefetch_from(whereabouts(chain) - 2 * LINE_BYTES, 4 * LINE_BYTES)
-            self.take_mail(mail)
-            _clear(mail)
+            self.take_mail(inbox.parcels, inbox.news)
+            _empty(inbox)
             self.go_on()
             return
-        if has_news:
-            self.take_values(mail)
-            _clear(mail)
+        if inbox.news:
+            self.take_values(inbox.parcels)
+            _empty(inbox)
         self.on_values()
         self._note_round()
         rounds = self.arrays.rounds
@@ -187,16 +196,18 @@ class RoundRunner(RoundPost, Generic[Played]):
             agent.step()
 
     @inline
-    def take_mail(self, mail: list[Parcel | None]) -> None:
+    @unchecked
+    def take_mail(self, mail: list[Parcel | None], count: int) -> None:
         self.stage = self.awaited + 1
         for stage, (kind, handler) in enumerate(_exchanges_of(self.argument("Played")), 1):
             if self.awaited == stage:
                 if len(self.played) == 1:
-                    getattr(self.played[0], handler)(_mail_of(kind, mail))
+                    getattr(self.played[0], handler)(_mail_of(kind, mail, count))
                 else:
                     for agent, own in zip(self.played, self._sorted(kind, mail), strict=True):
                         getattr(agent, handler)(sealed(own))
 
+    @unchecked
     def go_on(self) -> None:
         """With the next exchange, or else the next round."""
         self.awaited, self.stage = self.stage, _NO_STAGE
@@ -226,7 +237,9 @@ class RoundRunner(RoundPost, Generic[Played]):
             if is_news:
                 agent._value, agent._costs, agent._is_scored = agent._next_value, None, False
                 agent._has_moved = self.has_notices = True
-            self.broadcast(VALUE, agent._variable, Value(agent._value), is_news)
+                agent._told = Value(agent._value)
+                agent._told_bytes = self.broadcast_bytes(agent._variable, agent._told)
+            self.broadcast(VALUE, agent._variable, agent._told, agent._told_bytes, is_news)
         self.awaited = 0
         self.post_exchange(Value)
 
@@ -244,13 +257,15 @@ class RoundRunner(RoundPost, Generic[Played]):
         ):
             sent += self.traffic[kind].messages
         # The first values open the run, and values that only serve to score a round are no exchange.
-        self.detector.notes.add(
-            self, self.exchange - 1 - (0 if self.argument("Played").reads_values else self.round)
-        )
+        if judge := self.detector.judge:
+            uncounted = 1 if self.argument("Played").reads_values else 1 + self.round
+            judge.exchanges_ahead.append(self.exchange - uncounted)
+        self.detector.notes.add(self)
         self.is_untimed = self.wants_time = True
         self.detector.add_score(self.round, Sum(1, broken, cost, self.nccc(), sent))
 
     @inline
+    @unchecked
     def end_step(self, elapsed: float) -> None:
         self.seconds += elapsed
         if self.is_untimed:
@@ -274,13 +289,16 @@ class RoundRunner(RoundPost, Generic[Played]):
     def unpack(self, words: list[int], start: int) -> Parcel:
         reader, kinds = wire.Reader(words, start + 2), len(messages_of(self.argument("Played")))
         first = last = Parcel(words[start], NOBODY, NOBODY, None, None, words[start + 1])
+        count = 0
         while reader.word():
             parcel = Parcel(first.kind, reader.word(), reader.word(), None, None, first.exchange)
             for number, kind in enumerate(messages_of(self.argument("Played"))):
                 if min(first.kind, kinds - 1) == number:
                     parcel.message = reinterpret(Frozen, reader.message(kind))
-            last.following, last = parcel, parcel
-        return first.following or first
+            last.following, last, count = parcel, parcel, count + 1
+        first = first.following or first
+        first.news = count
+        return first
 
     @inline
     def is_bookkeeping(self, envelope: Envelope) -> bool:
@@ -300,6 +318,9 @@ class RoundRunner(RoundPost, Generic[Played]):
     def note_tallies(self, row: list[int]) -> None:
         roles.note_tallies(self, self.argument("Played"), row)
 
+    def count_tallies(self) -> int:
+        return len(roles.tallies_of(self.argument("Played"))) + int(self.argument("Played").measures_privacy)
+
     def note_last_round(self, row: list[int]) -> None:
         if self.detector.is_settled:
             self.detector.notes.add_first_to(row)
@@ -307,16 +328,20 @@ class RoundRunner(RoundPost, Generic[Played]):
 
 @inline
 @unchecked
-def _clear(mail: Array[Parcel | None]) -> None:
-    for port in range(len(mail)):
-        mail[port] = None
+def _empty(inbox: Inbox) -> None:
+    for port in range(len(inbox.parcels) if inbox.news else 0):
+        inbox.parcels[port] = None
+    inbox.news = 0
 
 
 @inline
 @unchecked
-def _mail_of(kind: Any, mail: list[Parcel | None]) -> Any:
+def _mail_of(kind: Any, mail: Sequence[Parcel | None], count: int) -> Any:
     """For an agent's only variable."""
-    count = sum(1 for _ in parcels_in(mail))
+    mail = sealed(mail)[: len(mail) if count else 0]
+    if _holds_sequence(kind):  # a message, and what it holds, were mostly made just before its parcel
+        for chain in mail:
+            prefetch_from(whereabouts(chain) - 3 * LINE_BYTES, 4 * LINE_BYTES)
     return sealed(
         exactly(count, ((each.source, reinterpret(kind, each.message)) for each in parcels_in(mail)))
     )

@@ -68,16 +68,17 @@ class Setup(Struct, dict=True):
 
     @property
     def derived(self) -> dict[str, Any]:
-        """Room for what follows from the constraints alone."""
+        """Room for what follows from the constraints, which later runs may use again."""
         room: dict[str, Any] = vars(self).setdefault("_derived", {})
         return room
 
     def scopes(self, ranks: dict[str, int]) -> Lists:
-        if "_scopes" not in vars(self):
+        if self.derived.get("ranked") != (ranked := list(ranks)):
             scopes = [each.scope for each in self.constraints]
             items = np.fromiter(map(ranks.__getitem__, chain.from_iterable(scopes)), np.int64)
-            vars(self)["_scopes"] = Lists(items, starts_of(list(map(len, scopes))))  # type: ignore[arg-type]
-        found: Lists = vars(self)["_scopes"]
+            starts = starts_of(np.fromiter(map(len, scopes), np.int64))
+            self.derived.update(ranked=ranked, scopes=Lists(items, starts))  # type: ignore[arg-type]
+        found: Lists = self.derived["scopes"]
         return found
 
 

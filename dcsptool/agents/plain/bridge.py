@@ -71,7 +71,7 @@ class Bridge(RoundRunner[Played]):
     def step(self) -> None:
         pass
 
-    def take_mail(self, mail: list[Parcel | None]) -> None:
+    def take_mail(self, mail: list[Parcel | None], count: int) -> None:
         self._require_kinds(mail, are_values=False)
         words, used = self.shared.words, 0
         for parcel in parcels_in(mail):
@@ -109,13 +109,14 @@ class Bridge(RoundRunner[Played]):
         for place, agent in enumerate(self.played):
             shared.values[place] = agent._value
             if not agent._costs:
-                agent._costs = agent._add_up(agent._view, None)
+                agent._costs = agent._add_up(None)
             for total in agent._costs.totals:
                 shared.totals[cell] = total
                 cell += 1
-            for _, value in agent._view._items if with_neighbours else agent._view._items[:0]:
-                shared.values[slot] = value
-                slot += 1
+            if with_neighbours:
+                for _, value in agent._view._items:
+                    shared.values[slot] = value
+                    slot += 1
 
     def go_on(self) -> None:
         if self.is_finished:
@@ -134,11 +135,20 @@ class Bridge(RoundRunner[Played]):
                 encoded.size,
             )
             if receiver == EVERYONE:
-                self.post_to_all(self.channels, parcel, encoded.size)
+                self.post_to_all(sealed(self.channels), parcel, encoded.size)
             else:
                 parcels[self.port_of(receiver)] = parcel
         if not self.said or self.said[0][0] != EVERYONE:
-            for at, port in enumerate(self.ports):
-                chosen = parcels[port]
-                self.post_or_pass(self.channels[at : at + 1], chosen, chosen.bytes if chosen else 0)
-        self.awaited, self.is_waiting, self.busy = 1, True, not self.missing
+            for at, channel in enumerate(self.channels):
+                chosen = parcels[self.port_of(channel.receiver)] or self.make_pass(
+                    Parcel(0, NOBODY, NOBODY, None)
+                )
+                chosen.news = 1  # even a Pass is filed, to tell it from a value
+                self.post_to_all(sealed(self.channels)[at : at + 1], chosen, chosen.bytes)
+        self.awaited = 1
+        self.await_exchange()
+
+    def unpack(self, words: list[int], start: int) -> Parcel:
+        parcel = super().unpack(words, start)
+        parcel.news = max(1, parcel.news)
+        return parcel

@@ -5,9 +5,9 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from dcsptool.compiler.language.markers import inline, once, unchecked
 from dcsptool.compiler.language.primitives import bits_of, not_none
-from dcsptool.compiler.language.records import Array, Frozen, Record
+from dcsptool.compiler.language.records import Array, Frozen, Own, Record
 from dcsptool.runtime.agent import Verdict
-from dcsptool.runtime.compiled.mail import NOBODY, Channel, Envelope, Parcel, Spares
+from dcsptool.runtime.compiled.mail import NOBODY, Channel, Envelope, Inbox, Parcel, Spares
 from dcsptool.runtime.steps import most_unchecked
 
 VERDICTS: tuple[Verdict | None, ...] = (None, "sat", "unsat", "unknown")
@@ -25,21 +25,9 @@ class Traffic(NamedTuple):
 class CompiledAgent(Record):
     in_rounds: ClassVar[bool] = False
 
-    # What filing a message reads comes first, so that little must be loaded for it.
     time: int
     is_done: bool
     checks: int
-    # In rounds, of the exchange that is open:
-    exchange: int
-    """Its number. A neighbour can be in the next already."""
-    missing: int
-    nccc_arrived: int
-    seconds_arrived: float
-    # Of the next one:
-    early_count: int
-    nccc_early: int
-    seconds_early: float
-
     worked: int
     is_queued: bool
     busy: bool
@@ -58,9 +46,9 @@ class CompiledAgent(Record):
     number: int
     spares: Spares
     traffic: Array[Traffic]
-    published: list[Sequence[tuple[int, int]]]
+    published: Own[Sequence[tuple[int, int]]]
     """Solutions, as variables with their values."""
-    timers: list[tuple[int, int]]
+    timers: Own[tuple[int, int]]
     """Set in this step: the checks until each is due, and its token."""
 
     def __init__(self, arrays: Any, number: int) -> None:
@@ -73,15 +61,24 @@ class CompiledAgent(Record):
     def start(self) -> None:
         raise NotImplementedError
 
-    def deliver(self, envelope: Envelope, parcel: Parcel, port: int) -> bool:
-        """False if it has only filed the message, and nothing else has changed."""
+    def deliver(self, envelope: Envelope, parcel: Parcel, port: int) -> None:
         raise NotImplementedError
 
-    def get_near(self, may_complete: bool) -> None:
-        """Start loading what it needs for a message that is about to come, and that may complete an exchange."""
+    def get_near(self, inbox: Inbox) -> None:
+        """In rounds: start loading what it needs once an exchange is complete. The inbox is that of even ones."""
+
+    def get_near_for_bookkeeping(self) -> None:
+        """Likewise, for a message that belongs to no exchange."""
+
+    def get_nearer(self, for_exchange: bool) -> None:
+        """A little after either: start loading what that has led to."""
 
     def work(self, budget: int) -> None:
         raise NotImplementedError
+
+    def takes_budget(self) -> bool:
+        """If not, `work` does as much whatever it is given."""
+        return False
 
     def on_timer(self, token: int) -> None:
         """Only one that sets timers needs this."""
@@ -146,20 +143,39 @@ class CompiledAgent(Record):
 
     @inline
     @unchecked
-    def post_to_each(self, audience: Sequence[Channel], parcels: Sequence[Parcel]) -> None:
-        """They travel in one envelope. Each has its size in `bytes`."""
+    def post_to_each(
+        self, audience: Sequence[Channel], parcels: Sequence[Parcel | None], others: Parcel
+    ) -> None:
+        """They travel in one envelope. Each has its size in `bytes`, and the given ones are of one kind."""
+        given = total = largest = kind = 0
+        for parcel in parcels:
+            if parcel:
+                given, total, largest, kind = (
+                    given + 1,
+                    total + parcel.bytes,
+                    max(largest, parcel.bytes),
+                    parcel.kind,
+                )
+        self._add_traffic(kind, given, total, largest)
+        if given < len(audience):
+            self._count(others.kind, len(audience) - given, others.bytes)
         if audience:
-            for parcel in parcels:
-                self._count(parcel.kind, 1, parcel.bytes)
-            envelope = self.spares.take(self.number, NOBODY, parcels[0], audience)
-            envelope.parcels = parcels
+            envelope = self.spares.take(self.number, NOBODY, others, audience)
+            envelope.parcels = parcels if given else parcels[:0]
             self._enclose(envelope)
 
     @inline
     @unchecked
     def _count(self, kind: int, copies: int, size: int) -> None:
-        messages, total, largest = self.traffic[kind]
-        self.traffic[kind] = Traffic(messages + copies, total + copies * size, max(largest, size))
+        self._add_traffic(kind, copies, copies * size, size)
+
+    @inline
+    @unchecked
+    def _add_traffic(self, kind: int, messages: int, size: int, largest: int) -> None:
+        before = self.traffic[kind]
+        self.traffic[kind] = Traffic(
+            before.messages + messages, before.bytes + size, max(before.largest, largest)
+        )
 
     @inline
     def _enclose(self, envelope: Envelope) -> None:

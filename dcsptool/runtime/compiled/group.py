@@ -8,8 +8,8 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from dcsptool.compiler.language.primitives import ticks
-from dcsptool.compiler.language.records import Record
+from dcsptool.compiler.language.primitives import set_capacity, ticks
+from dcsptool.compiler.language.records import Own, Record
 from dcsptool.compiler.running.machines import Machine, bytes_of, machine_for
 from dcsptool.runtime.agent import Solution
 from dcsptool.runtime.compiled.agent import CHECKS, NCCC, NODES, SECONDS, TIME, TRAFFIC, CompiledAgent
@@ -36,7 +36,7 @@ class Root(Record, Generic[Compiled, Arrays]):
     )
 
     arrays: Arrays
-    agents: list[Compiled]
+    agents: Own[Compiled]
     meters: list[int]
     last_round: list[int]
     values: list[tuple[int, int]]
@@ -47,9 +47,12 @@ class Root(Record, Generic[Compiled, Arrays]):
 
     def read_meters(self) -> None:
         self.meters, self.last_round = [], []
-        for agent in self.agents:
+        for place, agent in enumerate(self.agents):
             agent.note_meters(self.meters)
             agent.note_last_round(self.last_round)
+            if not place:  # all rows are as long
+                set_capacity(self.meters, len(self.agents) * len(self.meters))
+                set_capacity(self.last_round, len(self.agents) * len(self.last_round))
 
     def read_values(self) -> None:
         self.values.clear()

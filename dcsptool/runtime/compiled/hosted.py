@@ -115,8 +115,7 @@ class HostedAgent(SelfMetering):
     def sent(self) -> list[Sent]:
         sent, envelope = list[Sent](), self._root.sent
         while envelope:
-            receivers = [each.receiver for each in envelope.audience] or [envelope.receiver]
-            parcels = list(envelope.parcels) or [envelope.parcel] * len(receivers)
-            sent += map(self._group.spell, receivers, parcels)
+            for at in range(envelope.copies()):
+                sent.append(self._group.spell(envelope.channel(at).receiver, envelope.parcel_for(at)))
             envelope = envelope.following
         return sent

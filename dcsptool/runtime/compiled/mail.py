@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 from dcsptool.compiler.language.markers import inline, rare, unchecked
 from dcsptool.compiler.language.primitives import not_none
-from dcsptool.compiler.language.records import Frozen, Record
+from dcsptool.compiler.language.records import Array, Frozen, Record
 
 NOBODY = -1
 
@@ -23,14 +23,44 @@ class Parcel(Record):
     round: int = 0
     """In rounds: how many of each came before."""
     bytes: int = 0
-    is_news: bool = True
-    """If not, it says what its receivers know already, and they need not read it."""
+    news: int = 1
+    """How many messages of the chain its receiver must read. A value that is as it was is not among them."""
+    slot: int = 0
+    """Until it is posted: the place of its channel among the sender's."""
+
+
+class Inbox(Record):
+    """Where the mail of one exchange waits. An agent in rounds has two, since a neighbour can be one exchange ahead."""
+
+    missing: int
+    """The neighbours that have not sent theirs; and the agent itself, until it has."""
+    news: int
+    nccc: int
+    seconds: float
+    time: int
+    """Of the latest arrival, in `sim`."""
+    parcels: Array[Parcel | None]
+    """By port."""
+
+    def __init__(self, ports: int) -> None:
+        self.missing, self.parcels = ports, [None for _ in range(ports)]
+
+    @inline
+    @unchecked
+    def file(self, port: int, parcel: Parcel, nccc: int, seconds: float) -> None:
+        if parcel.news:
+            self.parcels[port] = parcel
+            self.news += parcel.news
+        self.missing -= 1
+        self.nccc, self.seconds = max(self.nccc, nccc), max(self.seconds, seconds)
 
 
 class Channel(NamedTuple):
     receiver: int
-    port: int
-    """Where the receiver files what this sender sends, or NOBODY if that is not known."""
+    port: int = NOBODY
+    even: Inbox | None = None
+    odd: Inbox | None = None
+    """For exchanges in `sim`: where the receiver files what this sender sends."""
 
 
 class Envelope(Record):
@@ -40,8 +70,8 @@ class Envelope(Record):
     receiver: int
     parcel: Parcel | None = None
     audience: Sequence[Channel] = ()
-    parcels: Sequence[Parcel] = ()
-    """Beside the audience, if its members get different ones. `parcel` then only tells the exchange."""
+    parcels: Sequence[Parcel | None] = ()
+    """Beside the audience, if some of its members get another than `parcel`."""
     nccc: int = 0
     """For a timer, its token."""
     seconds: float = 0.0
@@ -58,12 +88,12 @@ class Envelope(Record):
     @inline
     @unchecked
     def channel(self, at: int) -> Channel:
-        return self.audience[at] if self.audience else Channel(self.receiver, NOBODY)
+        return self.audience[at] if self.audience else Channel(self.receiver)
 
     @inline
     @unchecked
     def parcel_for(self, at: int) -> Parcel:
-        return self.parcels[at] if self.parcels else not_none(self.parcel)
+        return not_none((self.parcels[at] if self.parcels else None) or self.parcel)
 
 
 class Spares(Record):
@@ -72,18 +102,27 @@ class Spares(Record):
     first: Envelope | None = None
 
     @inline
+    @unchecked
     def take(
         self, sender: int, receiver: int, parcel: Parcel | None, audience: Sequence[Channel]
     ) -> Envelope:
         envelope = not_none(self.first) if self.first else _new_envelope()
         self.first, envelope.following = envelope.following, None
         envelope.sender, envelope.receiver, envelope.parcel = sender, receiver, parcel
-        envelope.audience, envelope.parcels = audience, ()
+        envelope.audience = audience
         return envelope
 
     @inline
+    @unchecked
+    def message_of(self, kind: int) -> Frozen | None:
+        """What the next envelope last carried in its own parcel, if that was of this kind."""
+        if self.first and (parcel := not_none(not_none(self.first).own_parcel)).kind == kind:
+            return parcel.message
+        return None
+
+    @inline
     def give_back(self, envelope: Envelope) -> None:
-        envelope.following, self.first = self.first, envelope
+        envelope.following, envelope.parcels, self.first = self.first, (), envelope
 
 
 @rare

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dcsptool.compiler.language.markers import inline, unchecked
-from dcsptool.compiler.language.records import Record
+from dcsptool.compiler.language.records import Array, Record
 
 _WORDS, _MIDDLE, _MASK = 624, 397, 0xFFFFFFFF
 
@@ -24,15 +24,14 @@ def keys_of(seeds: Iterable[int | str]) -> tuple[NDArray[np.int64], NDArray[np.i
 
 
 class Twister(Record):
-    state: list[int]
+    state: Array[int]
     """Two of the twister's words in each, since there may be 100,000 agents."""
     position: int = 0
 
     @unchecked
     def seed(self, key: Sequence[int], words: list[int]) -> None:
         """`words` is room to work in."""
-        if not words:
-            words.extend(range(_WORDS))
+        words.extend(range(len(words), _WORDS))
         word = words[0] = 19650218
         for at in range(1, _WORDS):
             word = words[at] = 1812433253 * (word ^ word >> 30) + at & _MASK
@@ -46,7 +45,11 @@ class Twister(Record):
             words[at] = word
             at = at + 1 if at + 1 < _WORDS else 1
         words[0] = 0x80000000
-        self.state = [words[2 * pair] | words[2 * pair + 1] << 32 for pair in range(_WORDS // 2)]
+        if not self.state:
+            self.state = [0 for _ in range(_WORDS // 2)]
+        for pair in range(_WORDS // 2):
+            self.state[pair] = words[2 * pair] | words[2 * pair + 1] << 32
+        self.position = 0
 
     @unchecked
     def random(self) -> float:

@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from dcsptool.compiler.language.markers import inline, rare, unchecked
-from dcsptool.compiler.language.primitives import lowest_bit
-from dcsptool.compiler.language.records import Array, Record
+from dcsptool.compiler.language.primitives import lowest_bit, not_none
+from dcsptool.compiler.language.records import Array, Own, Record
 from dcsptool.runtime.compiled.mail import Envelope
 
 NEVER = 2**62
@@ -27,22 +27,43 @@ class Calendar(Record):
     now: int
     near: int
     """How many events are in the wheel."""
-    firsts: Array[Envelope | None]
-    lasts: Array[Envelope | None]
-    """Of each bucket."""
+    only: Envelope | None
+    """While there is just one, as in a synchronous search, it waits here instead."""
+    ends: Array[Envelope | None]
+    """The first and the last event of each bucket."""
     marks: Array[int]
     """A bit for each bucket that is in use."""
-    heap: list[Distant]
+    heap: Own[Distant]
     order: int
 
     def __init__(self) -> None:
-        self.firsts, self.lasts, self.marks = [None] * _NEAR, [None] * _NEAR, [0] * _MARKS
+        self.ends, self.marks = [None] * (2 * _NEAR), [0] * _MARKS
 
     @inline
     @unchecked
     def add(self, envelope: Envelope, moment: int) -> None:
         envelope.moment, envelope.following = moment, None
-        if moment - self.now < _NEAR:
+        if not (self.near or self.heap):
+            if not self.only:
+                self.only = envelope
+                return
+            self._add_only()
+        self._add_in_order(envelope)
+
+    @inline
+    @unchecked
+    def is_empty(self) -> bool:
+        return not (self.near or self.heap or self.only)
+
+    @rare
+    def _add_only(self) -> None:
+        self._add_in_order(not_none(self.only))
+        self.only = None
+
+    @inline
+    @unchecked
+    def _add_in_order(self, envelope: Envelope) -> None:
+        if envelope.moment - self.now < _NEAR:
             self._add_near(envelope)
         else:
             self._add_distant(envelope)
@@ -52,7 +73,7 @@ class Calendar(Record):
     def next_moment(self) -> int:
         """NEVER if there is no event."""
         if not self.near:
-            return self.heap[0].moment if self.heap else NEVER
+            return self.only.moment if self.only else self.heap[0].moment if self.heap else NEVER
         moment = self.now
         bits = self.marks[(moment >> 5) & (_MARKS - 1)] >> (moment & 31)
         while not bits:
@@ -65,14 +86,16 @@ class Calendar(Record):
     def take(self, moment: int) -> Envelope:
         """Go on to the next moment, which must be given, and take its first event."""
         self.now = moment
+        if only := self.only:
+            self.only = None
+            return only
         while self.heap and self.heap[0].moment - moment < _NEAR:
             self._add_near(self._take_distant())
         place = moment & (_NEAR - 1)
-        envelope = self.firsts[place]
-        assert envelope
-        self.firsts[place] = envelope.following
+        envelope = not_none(self.ends[2 * place])
+        self.ends[2 * place] = envelope.following
         if not envelope.following:
-            self.lasts[place] = None
+            self.ends[2 * place + 1] = None
             self.marks[place >> 5] &= ~(1 << (place & 31))
         self.near -= 1
         return envelope
@@ -81,11 +104,11 @@ class Calendar(Record):
     @unchecked
     def _add_near(self, envelope: Envelope) -> None:
         place = envelope.moment & (_NEAR - 1)
-        if last := self.lasts[place]:
+        if last := self.ends[2 * place + 1]:
             last.following = envelope
         else:
-            self.firsts[place] = envelope
-        self.lasts[place] = envelope
+            self.ends[2 * place] = envelope
+        self.ends[2 * place + 1] = envelope
         self.marks[place >> 5] |= 1 << (place & 31)
         self.near += 1
 

@@ -5,21 +5,28 @@ from typing import ClassVar, NamedTuple
 
 from dcsptool.compiler.language.caching import LINE_BYTES, prefetch_from
 from dcsptool.compiler.language.markers import inline, once, rare, unchecked
-from dcsptool.compiler.language.primitives import collect_garbage, prefetch, whereabouts
-from dcsptool.compiler.language.records import sealed
+from dcsptool.compiler.language.primitives import collect_garbage, not_none, prefetch, whereabouts
+from dcsptool.compiler.language.records import Array, Own, sealed
 from dcsptool.runtime.compiled.clock import Clock
 from dcsptool.runtime.compiled.group import Arrays, Compiled, Root
-from dcsptool.runtime.compiled.mail import Envelope, Parcel, Spares
+from dcsptool.runtime.compiled.mail import Channel, Envelope, Inbox, Parcel, Spares
 from dcsptool.runtime.compiled.twister import Twister
 from dcsptool.runtime.sim.calendar import NEVER, Calendar
 from dcsptool.runtime.sim.channels import LOST, Channels
-from dcsptool.runtime.steps import END, MIN_SIMULATED_SLICE, START, TIMER, WORK, slice_budget, within_limit
+from dcsptool.runtime.steps import (
+    END,
+    MIN_SIMULATED_SLICE,
+    MOVES_AT_ONCE,
+    START,
+    TIMER,
+    WORK,
+    slice_budget,
+    within_limit,
+)
 
 GOING_ON, ENDED, SILENT, OUT_OF_MOMENTS = range(4)
 _AGENTS_IN_CACHE = 1000
 """With more, the loop mostly waits for memory."""
-_BUSIEST_BYTES = 2 * LINE_BYTES
-"""An agent's first fields are all that filing a message needs."""
 
 
 class TracedStep(NamedTuple):
@@ -30,6 +37,34 @@ class TracedStep(NamedTuple):
     time: int
     sent: Sequence[tuple[int, Parcel]]
     held: Sequence[tuple[int, int]]
+
+
+@inline
+@unchecked
+def _inbox_at(channel: Channel, envelope: Envelope) -> Inbox:
+    return not_none(channel.odd if not_none(envelope.parcel).exchange & 1 else channel.even)
+
+
+@inline
+@unchecked
+def _after(envelope: Envelope, places: int) -> Envelope:
+    """The one that comes so much later in its moment, or else the last."""
+    for _ in range(places):
+        envelope = envelope.following or envelope
+    return envelope
+
+
+def _copy_of(parcel: Parcel) -> Parcel:
+    """For a trace, since the first parcel of a chain may be used again."""
+    return Parcel(
+        parcel.kind,
+        parcel.source,
+        parcel.target,
+        parcel.message,
+        parcel.following,
+        parcel.exchange,
+        parcel.round,
+    )
 
 
 class Simulator(Root[Compiled, Arrays]):
@@ -47,7 +82,7 @@ class Simulator(Root[Compiled, Arrays]):
     rng: Twister
     max_time: int
     is_watched: bool
-    moves: list[int]
+    moves: Own[int]
     """For the watcher: a time, a variable and a value, again and again."""
     most_nccc: int
     slice_ticks: int
@@ -57,6 +92,8 @@ class Simulator(Root[Compiled, Arrays]):
     current_sender: int
     """For the trace of a step that fails."""
     publishers: list[int]
+    completed: Array[int]
+    """Room for the receivers whose exchange an envelope completes."""
     tracing: bool
     steps: list[TracedStep]
     arrivals: list[int]
@@ -65,6 +102,7 @@ class Simulator(Root[Compiled, Arrays]):
     @once
     def get_ready(self) -> None:
         self.rng.seed(self.key, [])
+        self.completed = [0 for _ in self.agents]
         for agent in self.agents:
             agent.spares = self.spares
             agent.meet(self.agents)
@@ -82,7 +120,7 @@ class Simulator(Root[Compiled, Arrays]):
             collect_garbage()
             moment = self.calendar.next_moment()
             if moment >= NEVER or moment > self.max_time:
-                return OUT_OF_MOMENTS if self.calendar.near or self.calendar.heap else SILENT
+                return SILENT if self.calendar.is_empty() else OUT_OF_MOMENTS
             envelope = self.calendar.take(moment)
             if envelope.sender == END:
                 self.current = envelope.receiver
@@ -90,11 +128,13 @@ class Simulator(Root[Compiled, Arrays]):
             self.current_sender = envelope.sender
             if len(self.agents) > _AGENTS_IN_CACHE:
                 self._look_ahead(envelope)
-            if envelope.parcel:
+            if self._is_exchange(envelope) and not self.tracing:
+                self._file(envelope)
+            elif envelope.parcel:
                 self._deliver(envelope)
             else:
                 self._let_work(self.agents[envelope.receiver], envelope.sender, envelope.nccc)
-            if not self.tracing:  # a trace keeps the parcels
+            if not self.tracing:  # a trace keeps the messages
                 self.spares.give_back(envelope)
         return GOING_ON
 
@@ -103,43 +143,84 @@ class Simulator(Root[Compiled, Arrays]):
 
     @inline
     @unchecked
+    def _is_exchange(self, envelope: Envelope) -> bool:
+        return (
+            self.argument("Compiled").in_rounds
+            and len(envelope.audience) > 0
+            and envelope.audience[0].even is not None
+        )
+
+    @rare
+    @unchecked
     def _look_ahead(self, envelope: Envelope) -> None:
-        """Each of the next envelopes has its turn to load one step further, with what the turn before has loaded."""
-        if not (first := envelope.following):
-            return
-        for at in range(first.copies()):
-            self.agents[first.channel(at).receiver].get_near(may_complete=len(first.audience) > 0)
-        if not (second := first.following):
-            return
-        for at in range(second.copies()):
-            prefetch_from(whereabouts(self.agents[second.channel(at).receiver]), _BUSIEST_BYTES)
-        if not (third := second.following):
-            return
-        prefetch_from(whereabouts(third.audience), 2 * LINE_BYTES)
-        prefetch(whereabouts(third.parcel))
-        prefetch(third.following)
+        """On its way to the front, an envelope has several turns. Each loads what the one before has led to."""
+        later = _after(envelope, 2)
+        self._load_receivers(later, is_imminent=True)
+        later = _after(later, 3)
+        self._load_receivers(later, is_imminent=False)
+        later = _after(later, 3)
+        if self._is_exchange(later):
+            for channel in later.audience:
+                prefetch_from(whereabouts(_inbox_at(channel, later)), 2 * LINE_BYTES)
+                prefetch(whereabouts(self.agents) + 8 * channel.receiver)
+        else:
+            prefetch(whereabouts(self.agents) + 8 * later.receiver)
+        prefetch_from(whereabouts(not_none(later.own_parcel).message), 2 * LINE_BYTES)
+        later = _after(later, 3)
+        prefetch_from(whereabouts(later.audience), 4 * LINE_BYTES)
+        prefetch(later.parcel)
+        prefetch(later.own_parcel)
+        prefetch(later.following)
+
+    @inline
+    @unchecked
+    def _load_receivers(self, envelope: Envelope, is_imminent: bool) -> None:
+        is_exchange = self._is_exchange(envelope)
+        for at in range(envelope.copies()):
+            channel = envelope.channel(at)
+            if is_exchange and _inbox_at(channel, envelope).missing > 1:
+                continue
+            if is_imminent:
+                self.agents[channel.receiver].get_nearer(is_exchange)
+            elif is_exchange:
+                self.agents[channel.receiver].get_near(not_none(channel.even))
+            else:
+                self.agents[channel.receiver].get_near_for_bookkeeping()
+
+    @inline
+    @unchecked
+    def _file(self, envelope: Envelope) -> None:
+        """As `_deliver`. Filing touches no other agent, so all copies can be filed before any receiver goes on."""
+        now, nccc, seconds, count = self.calendar.now, envelope.nccc, envelope.seconds, 0
+        for at, channel in enumerate(envelope.audience):
+            inbox = _inbox_at(channel, envelope)
+            inbox.file(channel.port, envelope.parcel_for(at), nccc, seconds)
+            inbox.time, self.completed[count] = now, channel.receiver
+            count += not inbox.missing
+        for receiver in self.completed[:count]:
+            agent, self.current = self.agents[receiver], receiver
+            if not agent.is_done:
+                checks, agent.time = agent.checks, max(agent.time, now)
+                agent.work(0)
+                self._finish_step(agent, envelope.sender, agent.checks - checks)
 
     @inline
     @unchecked
     def _deliver(self, envelope: Envelope) -> None:
-        now = self.calendar.now
+        if not self.argument("Compiled").in_rounds:  # only those have audiences
+            self._deliver_to(Channel(envelope.receiver), envelope, not_none(envelope.parcel))
+            return
         for at in range(envelope.copies()):
-            receiver, port = envelope.channel(at)
-            agent, self.current = self.agents[receiver], receiver
-            if not agent.is_done:
-                checks, agent.time = agent.checks, max(agent.time, now)
-                if not agent.in_rounds:
-                    agent.worked = 0
-                has_acted = agent.deliver(envelope, envelope.parcel_for(at), port)
-                if self.tracing or (has_acted and (agent.checks != checks or self._needs_attention(agent))):
-                    self._finish_step(agent, envelope.sender, agent.checks - checks)
+            self._deliver_to(envelope.channel(at), envelope, envelope.parcel_for(at))
 
     @inline
     @unchecked
-    def _needs_attention(self, agent: Compiled) -> bool:
-        if agent.outbox or agent.wants_time or agent.has_notices or (agent.busy and not agent.is_queued):
-            return True
-        return agent.has_published or agent.is_over(self.most_nccc)
+    def _deliver_to(self, channel: Channel, envelope: Envelope, parcel: Parcel) -> None:
+        agent, self.current = self.agents[channel.receiver], channel.receiver
+        if not agent.is_done:
+            checks, agent.time, agent.worked = agent.checks, max(agent.time, self.calendar.now), 0
+            agent.deliver(envelope, parcel, channel.port)
+            self._finish_step(agent, envelope.sender, agent.checks - checks)
 
     @unchecked
     def _let_work(self, agent: Compiled, kind: int, token: int) -> None:
@@ -152,6 +233,8 @@ class Simulator(Root[Compiled, Arrays]):
             agent.on_timer(token)
         elif kind == START:
             agent.start()
+        elif agent.busy and not agent.takes_budget():
+            agent.work(0)
         elif agent.busy:
             # Nothing can reach the agent before the next event.
             budget = slice_budget(agent.worked, MIN_SIMULATED_SLICE, self.calendar.next_moment() - agent.time)
@@ -196,12 +279,20 @@ class Simulator(Root[Compiled, Arrays]):
     def _schedule(self, kind: int, agent: int, moment: int) -> None:
         self.calendar.add(self.spares.take(kind, agent, None, ()), moment)
 
-    @rare
+    @inline
     @unchecked
     def _take_notices(self, agent: Compiled) -> None:
         agent.has_notices = False
         if self.is_watched:
             agent.note_moves(self.moves)
+            if len(self.moves) > 3 * MOVES_AT_ONCE:
+                self.pause_at = 0
+        if agent.timers:
+            self._set_timers(agent)
+
+    @rare
+    @unchecked
+    def _set_timers(self, agent: Compiled) -> None:
         for checks, token in agent.timers:
             timer = self.spares.take(TIMER, agent.number, None, ())
             timer.nccc = token
@@ -234,7 +325,8 @@ class Simulator(Root[Compiled, Arrays]):
         envelope = agent.outbox
         while envelope:
             sent.extend(
-                (envelope.channel(at).receiver, envelope.parcel_for(at)) for at in range(envelope.copies())
+                (envelope.channel(at).receiver, _copy_of(envelope.parcel_for(at)))
+                for at in range(envelope.copies())
             )
             envelope = envelope.following
         held: list[tuple[int, int]] = []

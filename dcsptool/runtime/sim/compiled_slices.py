@@ -14,7 +14,8 @@ from dcsptool.runtime.network import Network
 from dcsptool.runtime.run import SILENCE, Ending, Limits, Observer, StuckError, Team
 from dcsptool.runtime.sim.channels import channels_of
 from dcsptool.runtime.sim.compiled_loop import ENDED, OUT_OF_MOMENTS, SILENT, Simulator
-from dcsptool.runtime.sim.simulation import MOVES_AT_ONCE, POLL_S, Simulation
+from dcsptool.runtime.sim.simulation import POLL_S, Simulation
+from dcsptool.runtime.steps import MOVES_AT_ONCE
 
 _SLICE_S = 0.01
 

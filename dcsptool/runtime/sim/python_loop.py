@@ -30,11 +30,12 @@ from dcsptool.runtime.run import (
     Team,
 )
 from dcsptool.runtime.sim.channels import LOST, channels_of
-from dcsptool.runtime.sim.simulation import MOVES_AT_ONCE, POLL_S, Simulation
+from dcsptool.runtime.sim.simulation import POLL_S, Simulation
 from dcsptool.runtime.steps import (
     END,
     MAX_SLICE,
     MIN_SIMULATED_SLICE,
+    MOVES_AT_ONCE,
     START,
     TIMER,
     WORK,

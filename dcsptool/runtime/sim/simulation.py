@@ -42,7 +42,6 @@ from dcsptool.runtime.tracing import MAX_STEPS, Recorder, Sent
 from dcsptool.runtime.watchdog import watching
 
 POLL_S = 0.05
-MOVES_AT_ONCE = 10_000
 _PATIENCE_S = 1.0
 
 
