@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, count
 from typing import Any, ClassVar
 
 from msgspec import Struct
@@ -64,9 +64,11 @@ def end_if_hopeless(task: Task, complete: bool) -> None:
 def ranks_of(task: Task) -> dict[str, int]:
     """Each variable's place in the order of agents, and within one agent in the order of the file."""
     assert task.partition is not None
-    place = {name: at for at, name in enumerate(task.problem.variables)}
-    names = (name for own in task.partition.agents.values() for name in sorted(own, key=place.__getitem__))
-    return {name: rank for rank, name in enumerate(names)}
+    shares: Iterable[Iterable[str]] = task.partition.agents.values()
+    if len(task.partition.agents) < len(task.problem.variables):
+        place = dict(zip(task.problem.variables, count()))
+        shares = (sorted(own, key=place.__getitem__) for own in shares)
+    return dict(zip(chain.from_iterable(shares), count()))
 
 
 def order_to_keep(task: Task) -> list[str] | None:
