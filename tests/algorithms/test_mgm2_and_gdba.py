@@ -114,9 +114,13 @@ def test_the_ends_of_dgls_agree_on_bounded_modifiers(scope, agents, monkeypatch,
 
     def note(agent, _):
         for modifiers in agent.modifiers:
-            axes = [axis for _, axis in sorted(modifiers.axes.items())]
-            cells = map(sum, product(*(range(0, size * stride, stride) for stride, size in axes)))
-            table = tuple(agent.scale * (modifiers.cells or [modifiers.whole])[cell] for cell in cells)
+            table, variables = (), sorted(modifiers.constraint.scope)
+            for picked in product(*map(agent.domain_of, variables)):
+                values = dict(zip(variables, picked, strict=True))
+                row = (
+                    sum(values[axis.variable] * axis.stride for axis in modifiers.axes) if scope != "T" else 0
+                )
+                table += (agent.scale * modifiers.rows[row][values[agent.variable]],)
             seen.setdefault((agent.round, modifiers.constraint.number), set()).add(table)
 
     after(monkeypatch, Dgls, "on_syncs", note)

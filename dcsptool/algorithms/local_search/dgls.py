@@ -37,7 +37,7 @@ class Dgls(Gdba):
 
     def is_violated(self, modifiers: Modifiers) -> bool:
         cost = modifiers.costs[self.value]
-        return cost > 0 and self.chance() * modifiers.constraint.span < cost
+        return cost > 0 and self.chance() * modifiers.span < cost
 
     def increase_mod(self, modifiers: Modifiers) -> None:
         """Not yet: all its variables do it together."""
@@ -46,10 +46,11 @@ class Dgls(Gdba):
 
     def on_syncs(self, syncs: Mail[Sync]) -> None:
         for sender, sync in syncs:
-            self.by_number[sync.constraint].penalisers.append(sender)
+            modifiers = self.by_number[sync.constraint]
+            modifiers.penalisers.extend(axis for axis in modifiers.axes if axis.variable == sender)
         self.evaporate()
         for modifiers in self.modifiers:
-            if modifiers.penalisers:
+            if modifiers.is_penalised_here or modifiers.penalisers:
                 modifiers.increase(self.value, 1.0 / self.scale)
 
     def evaporate(self) -> None:

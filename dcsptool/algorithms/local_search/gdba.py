@@ -1,10 +1,13 @@
 """Generalised distributed breakout. The procedures are those of Okamoto, Zivan and Nahon (2016)."""
 
-from collections.abc import Sequence
-
-from dcsptool.agents import Choice, Tally, binary_first, sum_of
+from dcsptool.agents import Choice, Tally, binary_first
 from dcsptool.algorithms.local_search.mgm import Mgm
 from dcsptool.algorithms.local_search.modifiers import MANNER, Modifiers, scope_parameter
+
+
+def eff_cost(manner: str, cost: float, least: float, modifier: float) -> float:
+    """Like `cost`, it counts from the constraint's least."""
+    return cost + ((cost + least) * modifier if manner == "M" else modifier)
 
 
 class Gdba(Mgm):
@@ -36,41 +39,36 @@ class Gdba(Mgm):
 
     def start(self) -> None:
         for constraint in binary_first(self.constraints):
-            sizes = [(each, len(self.domain_of(each))) for each in list(constraint.others) + [self.variable]]  # noqa: RUF005
-            self.modifiers.append(Modifiers(constraint, self.scope, sizes))
+            others = [(each, len(self.domain_of(each))) for each in constraint.others]
+            self.modifiers.append(Modifiers(constraint, self.scope, len(self.domain), others))
 
     def on_values(self) -> None:
-        terms = tuple(self.eff_cost(modifiers) for modifiers in self.modifiers)
-        self.local = self.compare(sum_of(terms)) if terms else self.costs()
-
-    def eff_cost(self, modifiers: Modifiers) -> Sequence[float]:
-        """For each value, less what all have alike: the constraint's least cost, and an addition to its whole table."""
-        costs, least, scale = modifiers.look_up(self.view), modifiers.least, self.scale
-        if not modifiers.cells:
-            factor = scale * modifiers.whole if self.manner == "M" else 0.0
-            return tuple(cost + (cost + least) * factor for cost in costs)
-        row = modifiers.cells[modifiers.start : modifiers.start + len(costs)]
-        if self.manner == "M":
-            return tuple(
-                cost + (cost + least) * (scale * each) for cost, each in zip(costs, row, strict=True)
+        totals = [0.0 for _ in self.domain]
+        for modifiers in self.modifiers:
+            modifiers.look_up(self.view)
+            # An addition to the whole table is left out, since all values have it alike.
+            least, scale = (
+                modifiers.least,
+                0.0 if (self.manner, modifiers.scope) == ("A", "T") else self.scale,
             )
-        return tuple(cost + scale * each for cost, each in zip(costs, row, strict=True))
+            costs, row = modifiers.costs, modifiers.row
+            for value, (total, cost, modifier) in enumerate(zip(totals, costs, row, strict=True)):
+                totals[value] = total + eff_cost(self.manner, cost, least, scale * modifier)
+        self.local = self.compare(totals)
 
     def on_quasi_local_minimum(self) -> None:
-        violated = [modifiers for modifiers in self.modifiers if self.is_violated(modifiers)]
-        self.breakouts += len(violated) > 0
-        for modifiers in violated:
-            modifiers.penalisers.append(self.variable)
-            self.increase_mod(modifiers)
+        has_broken_out = False
+        for modifiers in self.modifiers:
+            if self.is_violated(modifiers):
+                has_broken_out = modifiers.is_penalised_here = True
+                self.increase_mod(modifiers)
+        self.breakouts += has_broken_out
 
     def is_violated(self, modifiers: Modifiers) -> bool:
-        cost, constraint = (
-            modifiers.costs[self.value],
-            modifiers.constraint,
-        )  # it counts from the constraint's least
+        cost = modifiers.costs[self.value]  # it counts from the constraint's least
         if self.violation == "NZ":
             return cost + modifiers.least > 0
-        return cost > 0 if self.violation == "NM" else cost >= constraint.span
+        return cost > 0 if self.violation == "NM" else cost >= modifiers.span
 
     def increase_mod(self, modifiers: Modifiers) -> None:
         modifiers.increase(self.value, 1.0)

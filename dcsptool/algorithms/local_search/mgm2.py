@@ -3,7 +3,16 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from dcsptool.agents import Constraint, Mail, Message, Probability, ReceiverValue, SenderValue, binary_first
+from dcsptool.agents import (
+    Assignment,
+    Constraint,
+    Mail,
+    Message,
+    Probability,
+    ReceiverValue,
+    SenderValue,
+    binary_first,
+)
 from dcsptool.algorithms.local_search.mgm import Gain, Mgm
 
 
@@ -47,6 +56,7 @@ class Mgm2(Mgm):
     q: float
     summed: Sequence[Constraint]
     """Beside the terms of its costs."""
+    moves: list[JointMove]
     is_offerer: bool
     partner: int | None
     may_go: bool
@@ -64,18 +74,22 @@ class Mgm2(Mgm):
                 self.send(neighbour, Offer(moves))
 
     def all_coordinated_moves(self, neighbour: int) -> list[JointMove]:
-        shared, now, view = self.shared_with(neighbour), self.local[self.value], self.view.copy()
-        apart, slack = self.costs_without(shared), self.slack(now)
-        moves: list[JointMove] = []
+        shared, now, held = self.shared_with(neighbour), self.local[self.value], self.view[neighbour]
+        apart, slack, totals = self.costs_without(shared), self.slack(now), list(self.local.totals)
+        view = Assignment((other, self.view[other]) for at in shared for other in self.summed[at].others)
+        self.moves.clear()
         for theirs in self.domain_of(neighbour):
-            view[neighbour], totals = theirs, apart
+            view[neighbour] = theirs
+            for own, (_, cost) in enumerate(zip(totals, apart, strict=True)):
+                totals[own] = cost
             for at in shared:
-                term = self.local.terms[at] if theirs == self.view[neighbour] else self.summed[at].costs(view)
-                totals = tuple(total + cost for total, cost in zip(totals, term, strict=True))
+                term = self.local.terms[at] if theirs == held else self.summed[at].costs(view)
+                for own, (total, cost) in enumerate(zip(totals, term, strict=True)):
+                    totals[own] = total + cost
             for own, total in enumerate(totals):
                 if total + slack < now:
-                    moves.append(JointMove(own, theirs, now - total))
-        return moves
+                    self.moves.append(JointMove(own, theirs, now - total))
+        return self.moves
 
     def shared_with(self, neighbour: int) -> list[int]:
         return [at for at, constraint in enumerate(self.summed) if neighbour in constraint.others]

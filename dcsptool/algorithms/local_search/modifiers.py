@@ -16,65 +16,75 @@ def scope_parameter(default: str) -> Choice:
 
 
 class Axis(NamedTuple):
+    """Of another variable."""
+
+    variable: int
     stride: int
     size: int
+
+    def place(self, row: int) -> int:
+        """The variable's value in that row."""
+        return row // self.stride % self.size
 
 
 class Modifiers(Record):
     constraint: Constraint
     least: float
+    span: float
     scope: str
-    axes: dict[int, Axis]
-    """By variable. The own one changes fastest."""
-    whole: float
-    cells: list[float]
-    """One for each tuple. Empty if only the whole table is ever modified."""
     costs: Sequence[float]
-    start: int
-    """In this round: what each value costs, and where its modifiers are."""
-    penalisers: list[int]
-    """The variables whose scopes are to be raised."""
+    row: list[float]
+    number: int
+    """In this round: what each value costs, their modifiers, and the place of those among the rows."""
+    rows: list[list[float]]
+    """For each tuple of the others' values. One serves for all if only the whole table is ever modified."""
+    axes: list[Axis]
+    is_penalised_here: bool
+    penalisers: list[Axis]
+    """Whether the own scope is to be raised, and whose else."""
 
-    def __init__(self, constraint: Constraint, scope: str, sizes: list[tuple[int, int]]) -> None:
-        """`sizes` has the others with the sizes of their domains, and then the own variable."""
+    def __init__(self, constraint: Constraint, scope: str, size: int, others: list[tuple[int, int]]) -> None:
+        """`others` has those variables with the sizes of their domains."""
         self.constraint, self.scope, stride = constraint, scope if constraint.is_small else "T", 1
-        self.least = max(0.0, constraint.least)
-        if self.scope != "T":
-            for variable, size in reversed(sizes):
-                self.axes[variable] = Axis(stride, size)
-                stride *= size
-            self.cells = [0.0] * stride
+        self.least, self.span = max(0.0, constraint.least), constraint.span
+        for variable, values in reversed(others):
+            self.axes.append(Axis(variable, stride, values))
+            stride *= 1 if self.scope == "T" else values
+        self.rows = [[0.0 for _ in range(size)] for _ in range(stride)]
+        self.row = self.rows[0]
 
-    def look_up(self, view: AssignmentView) -> Sequence[float]:
+    def look_up(self, view: AssignmentView) -> None:
         self.costs = self.constraint.costs(view)
-        if self.cells:
-            self.start = self.constraint.row_number(view) * len(self.costs)
-        return self.costs
+        if self.scope != "T":
+            self.number = self.constraint.row_number(view)
+            self.row = self.rows[self.number]
 
     def multiply(self, factor: float) -> None:
-        self.whole *= factor
-        self.cells = [cell * factor for cell in self.cells]
+        for row in self.rows:
+            for value, modifier in enumerate(row):
+                row[value] = modifier * factor
 
     def increase(self, value: int, amount: float) -> None:
         """Once, wherever the scope of any penaliser reaches."""
-        current = self.start + value
-        if self.scope == "T":
-            self.whole += amount
-        elif self.scope == "R":
-            for cell in range(len(self.cells)):
-                if any(self.place(each, cell) == self.place(each, current) for each in self.penalisers):
-                    self.cells[cell] += amount
+        if self.scope == "R":
+            for number, row in enumerate(self.rows):
+                if any(axis.place(number) == axis.place(self.number) for axis in self.penalisers):
+                    add_to_all(row, amount)
+                elif self.is_penalised_here:
+                    row[value] += amount
+        elif self.scope == "T" or (self.scope == "C" and self.is_penalised_here):
+            add_to_all(self.row, amount)
         else:
-            self.cells[current] += amount
+            self.row[value] += amount
         if self.scope == "C":
-            for variable in self.penalisers:
-                (stride, size), held = self.axes[variable], self.place(variable, current)
-                for other in range(size):
-                    if other != held:
-                        self.cells[current + (other - held) * stride] += amount
+            for axis in self.penalisers:
+                held = axis.place(self.number)
+                for other in range(axis.size):
+                    self.rows[self.number + (other - held) * axis.stride][value] += amount * (other != held)
+        self.is_penalised_here = False
         self.penalisers.clear()
 
-    def place(self, variable: int, cell: int) -> int:
-        """The variable's value in that tuple."""
-        stride, size = self.axes[variable]
-        return cell // stride % size
+
+def add_to_all(row: list[float], amount: float) -> None:
+    for value, modifier in enumerate(row):
+        row[value] = modifier + amount
