@@ -47,12 +47,12 @@ class MaxSumAsync(Nodes, Eager):
 
     def on_q(self, sender: Variable, q: TimedQ) -> None:
         if self.is_news((q.function + 1) * len(self.variables) + sender, q.stamp):
-            self.note_q(sender, q.function, q.costs)
+            self.functions[q.function].note_q(sender, q.costs)
             self.with_new_q.add(q.function)
 
     def on_r(self, sender: Variable, r: TimedR) -> None:
         if self.is_news(-1 - r.function, r.stamp):
-            self.note_r(r.function, r.costs)
+            self.note_r(self.edges[r.function], r.costs)
             self.has_new_r = True
 
     def compute(self) -> None:

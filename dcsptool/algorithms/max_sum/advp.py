@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from dcsptool.agents import Mail, Overview, Probability, Whole
-from dcsptool.algorithms.max_sum.maxsum import DAMPING, NOISE, MaxSum, Q, R
+from dcsptool.algorithms.max_sum.maxsum import DAMPING, NOISE, MaxSum, Q
 
 
 class MaxSumAdvp(MaxSum):
@@ -23,6 +23,9 @@ class MaxSumAdvp(MaxSum):
     follows_order = True
 
     phase: int
+    is_forward: bool
+    chosen: dict[int, int | None]
+    """By variable: the value that came with its last Q."""
 
     @classmethod
     def settle(cls, options: dict[str, Any], overview: Overview) -> None:
@@ -35,25 +38,30 @@ class MaxSumAdvp(MaxSum):
 
     def is_upstream(self, variable: int, scope: Sequence[int]) -> bool:
         """A function lies just before its last variable."""
-        return len(scope) > 1 and (variable != max(scope)) == (self.round // self.phase % 2 == 0)
+        return len(scope) > 1 and (variable != max(scope)) == self.is_forward
 
     def step(self) -> None:
-        value = self.value if self.round // self.phase >= 2 else None
+        self.is_forward = self.round // self.phase % 2 == 0
+        value = self.chosen[self.variable] = self.value if self.round // self.phase >= 2 else None
         for edge in self.edges.values():
             if self.is_upstream(self.variable, edge.scope):
-                self.send(edge.host, Q(edge.function, self.variable_to_function(edge), value))
+                self.send_q(edge, value)
 
     def on_q(self, mail: Mail[Q]) -> None:
         for sender, q in mail:
-            self.note_q(sender, q.function, q.costs)
-        chosen = {sender: q.value for sender, q in mail}
+            self.functions[q.function].note_q(sender, q.costs)
+            self.chosen[sender] = q.value
         for function in self.functions.values():
-            table, extras = function.table, function.q.copy()
-            for place, variable in enumerate(table.variables):
-                if self.is_upstream(variable, table.variables) and chosen[variable] is not None:
-                    extras[place] = tuple(
-                        0.0 if each == chosen[variable] else math.inf for each in self.domain_of(variable)
-                    )
-            for variable in table.variables:
-                if not self.is_upstream(variable, table.variables):
-                    self.send(variable, R(function.number, table.least(variable, extras)))
+            function.note_q(self.variable, function.edge.q)
+            scope = function.table.variables
+            extras = tuple(self.propagated(each, scope, q) for each, q in zip(scope, function.q, strict=True))
+            for variable in scope:
+                if not self.is_upstream(variable, scope):
+                    self.send_r(function, variable, function.table.least(variable, extras))
+
+    def propagated(self, variable: int, scope: Sequence[int], q: Sequence[float]) -> Sequence[float]:
+        """A value that was chosen upstream takes the place of its variable's Q."""
+        value = self.chosen[variable] if self.is_upstream(variable, scope) else None
+        if value is None:
+            return q
+        return tuple(0.0 if each == value else math.inf for each in range(len(q)))

@@ -55,10 +55,14 @@ class Edge(Record):
 
 
 class FunctionNode(Record):
-    number: int
+    edge: Edge
+    """That of its host."""
     table: Table
     q: list[Sequence[float]]
     """The last from each of the table's variables."""
+
+    def note_q(self, sender: int, costs: Sequence[float]) -> None:
+        self.q[self.table.variables.index(sender)] = costs
 
 
 def host_of(constraint: Constraint) -> int:
@@ -92,6 +96,7 @@ class Nodes(VariableAgent):
     edges: dict[int, Edge]
     functions: dict[int, FunctionNode]
     """Those that it hosts."""
+    all_zeros: Sequence[float]
     deviations: list[float]
     """Of the shares from `split`, for each entry of those."""
 
@@ -120,15 +125,15 @@ class Nodes(VariableAgent):
         self.belief, self.terms = self.preferences, [self.preferences]
         for constraint in self.constraints:
             self.add_edges(constraint.number, constraint.scope, host_of(constraint))
-            if host_of(constraint) == self.variable:
+        for hidden in self.hidden_constraints:
+            self.add_edges(hidden.number, hidden.scope, hidden.keeper)
+        for constraint in self.constraints:
+            if self.edges[2 * constraint.number].host == self.variable:
                 table = constraint.table()
                 tables = self.halves(table) if self.split and constraint.others else [table]
                 for number, part in enumerate(tables, 2 * constraint.number):
-                    self.functions[number] = FunctionNode(
-                        number, part, [self.zeros(each) for each in part.variables]
-                    )
-        for hidden in self.hidden_constraints:
-            self.add_edges(hidden.number, hidden.scope, hidden.keeper)
+                    zeros = [self.zeros(each) for each in part.variables]
+                    self.functions[number] = FunctionNode(self.edges[number], part, zeros)
 
     def add_edges(self, constraint: int, scope: Sequence[int], host: int) -> None:
         for function in range(2 * constraint, 2 * constraint + 1 + (self.split > 0 and len(scope) > 1)):
@@ -137,7 +142,10 @@ class Nodes(VariableAgent):
             self.terms.append(zeros)
 
     def zeros(self, variable: int) -> Sequence[float]:
-        return tuple(0.0 for _ in self.domain_of(variable))
+        size = len(self.domain_of(variable))
+        if len(self.all_zeros) < size:
+            self.all_zeros = tuple(0.0 for _ in range(size))
+        return self.all_zeros[:size]
 
     def halves(self, table: Table) -> list[Table]:
         first = [
@@ -158,16 +166,11 @@ class Nodes(VariableAgent):
         )
         return edge.q
 
-    def note_q(self, sender: int, number: int, costs: Sequence[float]) -> None:
-        function = self.functions[number]
-        function.q[function.table.variables.index(sender)] = costs
-
     def function_to_variable(self, function: FunctionNode, variable: int) -> Sequence[float]:
         """R: for each value, the least over the other variables' values of the table's cost and their Q."""
         return function.table.least(variable, function.q)
 
-    def note_r(self, function: int, costs: Sequence[float]) -> None:
-        edge = self.edges[function]
+    def note_r(self, edge: Edge, costs: Sequence[float]) -> None:
         edge.r = self.terms[edge.place] = costs
 
     def decide(self) -> int:
@@ -190,16 +193,29 @@ class MaxSum(Nodes, RoundAgent):
 
     def step(self) -> None:
         for edge in self.edges.values():
-            self.send(edge.host, Q(edge.function, self.variable_to_function(edge)))
+            self.send_q(edge, None)
 
     def on_q(self, mail: Mail[Q]) -> None:
         for sender, q in mail:
-            self.note_q(sender, q.function, q.costs)
+            self.functions[q.function].note_q(sender, q.costs)
         for function in self.functions.values():
+            function.note_q(self.variable, function.edge.q)
             for variable in function.table.variables:
-                self.send(variable, R(function.number, self.function_to_variable(function, variable)))
+                self.send_r(function, variable, self.function_to_variable(function, variable))
 
     def on_r(self, mail: Mail[R]) -> None:
         for _, r in mail:
-            self.note_r(r.function, r.costs)
+            self.note_r(self.edges[r.function], r.costs)
         self.move(self.decide())
+
+    def send_q(self, edge: Edge, value: int | None) -> None:
+        """A function that it hosts reads the edge instead."""
+        costs = self.variable_to_function(edge)
+        if edge.host != self.variable:
+            self.send(edge.host, Q(edge.function, costs, value))
+
+    def send_r(self, function: FunctionNode, variable: int, costs: Sequence[float]) -> None:
+        if variable == self.variable:
+            self.note_r(function.edge, costs)
+        else:
+            self.send(variable, R(function.edge.function, costs))
