@@ -65,11 +65,8 @@ class Afc(Agent):
             self.wake()
 
     def update_agent_view(self, cpa: Cpa) -> None:
-        excluded, before, same = (
-            len(self.nogoods),
-            len(self.agent_view),
-            self.agent_view.shared_prefix(cpa.values),
-        )
+        excluded, before = len(self.nogoods), len(self.agent_view)
+        same = self.agent_view.shared_prefix(cpa.values)
         self.agent_view.copy_from(cpa.values)
         self.tags = cpa.tags
         if same < before:
@@ -77,13 +74,11 @@ class Afc(Agent):
         self.checked = min(self.checked, same) if len(self.nogoods) == excluded else -1
 
     def process_nogood(self, sender: Variable, nogood: Nogood) -> None:
-        culprits, value = (
-            [each for each in nogood.values if each != self.variable],
-            nogood.values[self.variable],
-        )
+        value = nogood.values[self.variable]
         if all(
             self.agent_view.agrees(each, its) or each == self.variable for each, its in nogood.values.items()
         ):
+            culprits = [each for each in nogood.values if each != self.variable]
             self.nogoods.rule_out(value, culprits, self.agent_view)
             if self.value == value:
                 self.value = None
@@ -103,10 +98,11 @@ class Afc(Agent):
 
     def revise(self) -> None:
         """Check the values that are left against the constraints that have become due."""
-        constraints, view = self.earlier_constraints, self.agent_view
-        first = sum(each.covered_from <= self.checked for each in constraints)
-        due = constraints[first : sum(each.covered_from <= len(view) for each in constraints)]
-        self.checked = len(view)
+        view, first, end = self.agent_view, 0, 0
+        for constraint in self.earlier_constraints:
+            first += constraint.covered_from <= self.checked
+            end += constraint.covered_from <= len(view)
+        due, self.checked = self.earlier_constraints[first:end], len(view)
         if not due:
             return
         for value in self.domain:

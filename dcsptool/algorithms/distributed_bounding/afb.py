@@ -112,9 +112,10 @@ class Afb(Agent):
 
     def f(self, length: int) -> float:
         """The least that it adds to the first so many assignments."""
-        terms = [each.costs(self.cpa) for each in self.earlier_constraints if each.covered_from <= length]
-        if not terms:
+        covered = sum(each.covered_from <= length for each in self.earlier_constraints)
+        if not covered:
             return min(self.h)
+        terms = tuple(each.costs(self.cpa) for each in self.earlier_constraints[:covered])
         return min(ahead + cost for ahead, cost in zip(self.h, sum_of(terms), strict=True))
 
     def cost_of(self, value: int) -> float:

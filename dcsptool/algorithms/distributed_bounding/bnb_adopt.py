@@ -65,26 +65,30 @@ class BnbAdopt(Agent):
     context: Assignment
     counters: list[int]
     """The paper's X, and the IDs beside it."""
+    places: dict[int, int]
+    """Of the variables among those."""
     counter: int
     threshold: float = math.inf
     subtrees: list[Child]
     pseudo_children: list[Child]
-    delta: list[float]
-    lower: list[float]
-    upper: list[float]
+    delta: Sequence[float]
+    lower: Sequence[float]
+    upper: Sequence[float]
     """The paper's δ(d), LB(d) and UB(d)."""
     is_reset: bool = True
     """A value of the context has changed since the last turn."""
     lacks_threshold: bool
     owes_cost: bool = True
+    values: Assignment
     told_lower: float
     told_upper: float = math.inf
 
     def start(self) -> None:
         self.context = Assignment((variable, 0) for variable in self.separator_of(self.variable))
         self.counters = [0] * len(self.context)
+        self.places = {variable: place for place, variable in enumerate(self.context)}
         size = len(self.domain)
-        self.delta, self.lower, self.upper = [0.0] * size, [0.0] * size, [0.0] * size
+        self.delta = tuple(0.0 for _ in self.domain)
         for variable in self.children:
             separator = VariableSet(self.separator_of(variable))
             self.subtrees.append(Child(variable, separator, [0.0] * size, [math.inf] * size, [None] * size))
@@ -122,11 +126,13 @@ class BnbAdopt(Agent):
         self.wake()
 
     def priority_merge(self, variable: int, value: int, counter: int) -> None:
+        if (place := self.places.get(variable)) is not None and counter > self.counters[place]:
+            # Even with the same value: the parent may have seen another in between, and dropped these bounds.
+            self.counters[place], self.owes_cost = counter, True
+            self.change_context(variable, value)
+
+    def change_context(self, variable: int, value: int) -> None:
         """With the resets that follow from it."""
-        if variable not in self.context or counter <= self.counters[place := self.context.place_of(variable)]:
-            return
-        # Even with the same value: the parent may have seen another in between, and dropped these bounds.
-        self.counters[place], self.owes_cost = counter, True
         if self.context[variable] != value:
             self.context[variable] = value
             self.init_self()
@@ -161,34 +167,26 @@ class BnbAdopt(Agent):
                 self.conclude("sat" if self.told_upper < math.inf else "unsat")
                 return
         elif self.owes_cost or lower != self.told_lower or upper != self.told_upper:
-            values = self.values_for(best) if upper < math.inf else Assignment()
+            values = self.values_for(best)
             self.send(
                 self.parent, Cost(lower, upper, self.lacks_threshold, self.context, self.counters, values)
             )
-            self.told_lower, self.told_upper, self.owes_cost, self.lacks_threshold = (
-                lower,
-                upper,
-                False,
-                False,
-            )
+            self.told_lower, self.told_upper = lower, upper
+            self.owes_cost = self.lacks_threshold = False
         for child in self.subtrees:
             self.tell_value(child, value, self.threshold_for(child, value, limit))
         for child in self.pseudo_children:
             self.tell_value(child, value, math.inf)
 
     def find_bounds(self) -> None:
-        if self.is_reset:
-            terms = tuple(constraint.costs(self.context) for constraint in self.earlier_constraints)
-            self.delta = list(sum_of(terms)) if terms else self.delta
-        else:
-            self.charge(
-                len(self.earlier_constraints) * len(self.domain)
-            )  # the paper works δ out in every turn
-        for value, delta in enumerate(self.delta):
-            lower = upper = delta
-            for child in self.subtrees:
-                lower, upper = lower + child.lb[value], upper + child.ub[value]
-            self.lower[value], self.upper[value] = lower, upper
+        if self.is_reset and self.earlier_constraints:
+            self.delta = sum_of(tuple(each.costs(self.context) for each in self.earlier_constraints))
+        else:  # the paper works δ out in every turn
+            self.charge(len(self.earlier_constraints) * len(self.domain))
+        lower = upper = self.delta
+        for child in self.subtrees:
+            lower, upper = added(lower, child.lb), added(upper, child.ub)
+        self.lower, self.upper = lower, upper
 
     def threshold_for(self, child: Child, value: int, limit: float) -> float:
         threshold = limit - self.delta[value]
@@ -198,13 +196,14 @@ class BnbAdopt(Agent):
         return threshold
 
     def values_for(self, value: int) -> Assignment:
-        """Of its subtree, which cost that value's upper bound."""
-        values = Assignment()
-        values[self.variable] = value
-        for child in self.subtrees:
-            if report := child.reports[value]:
-                values.update(report.values)
-        return values
+        """Of its subtree, which cost that value's upper bound, if it has one."""
+        self.values.clear()
+        if self.upper[value] < math.inf:
+            self.values[self.variable] = value
+            for child in self.subtrees:
+                if report := child.reports[value]:
+                    self.values.update(report.values)
+        return self.values
 
     def tell_value(self, child: Child, value: int, threshold: float) -> None:
         if child.told_value != value or child.told_threshold != threshold:
@@ -212,7 +211,11 @@ class BnbAdopt(Agent):
             self.send(child.variable, Value(value, self.counter, threshold))
 
 
-def least_of(bounds: list[float], preferred: int) -> int:
+def added(costs: Sequence[float], bounds: list[float]) -> Sequence[float]:
+    return tuple(cost + bound for cost, bound in zip(costs, bounds, strict=True))
+
+
+def least_of(bounds: Sequence[float], preferred: int) -> int:
     """The value with the least of these."""
     best, least = preferred, bounds[preferred]
     for value, bound in enumerate(bounds):
