@@ -114,8 +114,8 @@ class Agent(VariableAgent):
     def value(self, value: int | None) -> None:
         if value is not None and not is_below(value, self._size):
             raise ValueError(f"variable {self._variable} has no value {value}; its last is {self._size - 1}")
-        self._value = value
-        if not self._has_moved:
+        is_same, self._value = value is None and self._value is None, value
+        if not (is_same or self._has_moved):
             runner = self._runner
             self._has_moved = runner.has_notices = True
             self._moved_before, runner.last_moved = runner.last_moved, reinterpret(Record, self)

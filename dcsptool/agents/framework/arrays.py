@@ -32,6 +32,8 @@ class Sizes(Record):
     first_value: Sequence[int]
     domains: Sequence[int]
     """How many values each variable has."""
+    short: int = 0
+    """So many first values are in every domain, and take one byte there."""
 
     @inline
     @unchecked
@@ -44,6 +46,8 @@ class Sizes(Record):
     @unchecked
     def value(self, variable: int, value: int) -> int:
         """The variable exists."""
+        if is_below(value, self.short):
+            return 1
         if not is_below(value, self.domains[variable]):
             raise ValueError(
                 f"variable {variable} has no value {value}; its last is {self.domains[variable] - 1}"

@@ -74,12 +74,14 @@ class PlayingGroup(Group):
             np.fromiter(map(len, map(msgpack.encode, each)), np.int64) for each in (naming.names, values)
         )
         counts, kinds = np.array([len(each.values) for each in naming.domains]), np.array(naming.domain_of)
+        places = np.arange(len(values)) - np.repeat(starts_of(counts)[:-1], counts)
+        short = int(places[value_bytes > 1].min(initial=counts.min()))
         parents, preorder = np.array(common.parents), np.array(common.preorder)[1:]
         depths = [0] * (0 if common.rounds else len(parents))
         for node in () if common.rounds else common.preorder[1:]:
             depths[node] = depths[common.parents[node]] + 1
         return {
-            "sizes": (name_bytes, value_bytes, starts_of(counts)[kinds], counts[kinds]),
+            "sizes": (name_bytes, value_bytes, starts_of(counts)[kinds], counts[kinds], short),
             "tree": (parents, grouped(preorder, parents[preorder], len(parents)), np.array(depths, np.int64)),
             "owners": owners_of(common.firsts),
             "firsts": np.array(common.firsts),

@@ -44,6 +44,8 @@ class Child(Record):
 
     variable: int
     separator: VariableSet
+    places: list[int | None]
+    """Of its separator's variables, in the parent's context."""
     lb: list[float]
     ub: list[float]
     reports: list[Cost | None]
@@ -91,7 +93,10 @@ class BnbAdopt(Agent):
         self.delta = tuple(0.0 for _ in self.domain)
         for variable in self.children:
             separator = VariableSet(self.separator_of(variable))
-            self.subtrees.append(Child(variable, separator, [0.0] * size, [math.inf] * size, [None] * size))
+            places = [self.places.get(each) for each in separator]
+            self.subtrees.append(
+                Child(variable, separator, places, [0.0] * size, [math.inf] * size, [None] * size)
+            )
         for variable in VariableSet(self.last_of(each) for each in self.constraints):
             if variable != self.variable and variable not in self.children:
                 self.pseudo_children.append(Child(variable))
@@ -106,15 +111,15 @@ class BnbAdopt(Agent):
         self.threshold, self.is_reset, self.lacks_threshold = math.inf, True, True
 
     def on_value(self, sender: Variable, message: Value) -> None:
-        self.priority_merge(sender, message.value, message.counter)
+        self.priority_merge(self.places.get(sender), sender, message.value, message.counter)
         if sender == self.parent:
             self.threshold, self.lacks_threshold = message.threshold, False
         self.wake()
 
     def on_cost(self, sender: Variable, cost: Cost) -> None:
         child = self.subtrees[self.children.index(sender)]
-        for place, (variable, value) in enumerate(cost.context.items()):
-            self.priority_merge(variable, value, cost.counters[place])
+        for at, (variable, value) in enumerate(cost.context.items()):
+            self.priority_merge(child.places[at], variable, value, cost.counters[at])
         if self.compatible(cost.context):
             own = cost.context.get(self.variable)  # a tree that only hangs from this one holds for all values
             for value in self.domain if own is None else range(own, own + 1):
@@ -125,8 +130,8 @@ class BnbAdopt(Agent):
             child.told_value = None
         self.wake()
 
-    def priority_merge(self, variable: int, value: int, counter: int) -> None:
-        if (place := self.places.get(variable)) is not None and counter > self.counters[place]:
+    def priority_merge(self, place: int | None, variable: int, value: int, counter: int) -> None:
+        if place is not None and counter > self.counters[place]:
             # Even with the same value: the parent may have seen another in between, and dropped these bounds.
             self.counters[place], self.owes_cost = counter, True
             self.change_context(variable, value)

@@ -166,7 +166,7 @@ def _next_chunk() -> int:
 @inline
 @unchecked
 def collect_if_due() -> None:
-    if peek(context(), at.ALLOCATED) > peek(context(), at.ALLOWANCE) + _LEAST_ALLOWANCE:
+    if peek(context(), at.ALLOCATED) > peek(context(), at.ALLOWANCE):
         _collect_unless_new()
 
 
@@ -176,7 +176,7 @@ def _collect_unless_new() -> None:
     if peek(context(), at.ALLOWANCE):
         collect()
     else:  # what a program has made before its first step is mostly alive
-        poke(context(), at.ALLOWANCE, peek(context(), at.ALLOCATED) + (peek(context(), at.ALLOCATED) >> 3))
+        poke(context(), at.ALLOWANCE, _LEAST_ALLOWANCE + (9 * peek(context(), at.ALLOCATED) >> 3))
 
 
 @rare
@@ -186,7 +186,7 @@ def collect() -> None:
     poke(context(), at.EPOCH, epoch)
     effort = _mark(epoch)
     # Marking is paid for by allocating many times as much, but a large heap may not double.
-    poke(context(), at.ALLOWANCE, min(12 * effort, max(effort, 2**22)))
+    poke(context(), at.ALLOWANCE, _LEAST_ALLOWANCE + min(12 * effort, max(effort, 2**22)))
     poke(context(), at.ALLOCATED, 0)
     for word in (at.RUN, at.RUN_END, at.FREE_LINES):
         poke(context(), word, 0)
@@ -209,6 +209,7 @@ def _mark(epoch: int) -> int:
     """
     top, live, scanned = _push(peek(context(), at.ROOT), 0), 0, 0
     turn = queued = 0
+    is_in_cache = 8 * peek(context(), at.HEAP_WORDS) < 2 * _HUGE_PAGE_BYTES
     while top or queued:
         # A block waits in a short queue while it is loaded, so that many are loaded at once.
         newest = peek(peek(context(), at.STACK), top - 1) if top else 0
@@ -228,7 +229,9 @@ def _mark(epoch: int) -> int:
         for reference in range(references):
             place, offset = start, peek(layout, 2 + reference)
             while place < end:
-                top = _push(peek(block, place + offset), top)
+                held = peek(block, place + offset)
+                if held and not (is_in_cache and peek(held) >> 32 == epoch):
+                    top = _push(held, top)
                 place += stride or 1
         scanned += end if references else 0
     poke(context(), at.LIVE_BLOCKS, live)
@@ -252,8 +255,6 @@ def _set_mark(block: int, epoch: int) -> None:
 @unchecked
 def _push(block: int, top: int) -> int:
     """Returns the new top of the stack."""
-    if not block:
-        return top
     if top == peek(context(), at.STACK_ROOM):
         _widen_stack(2 * top + 256)
     poke(peek(context(), at.STACK), top, block)

@@ -8,7 +8,7 @@ from dcsptool.compiler.language.primitives import bits_of, not_none
 from dcsptool.compiler.language.records import Array, Frozen, Own, Record
 from dcsptool.runtime.agent import Verdict
 from dcsptool.runtime.compiled.mail import NOBODY, Channel, Envelope, Inbox, Parcel, Spares
-from dcsptool.runtime.steps import most_unchecked
+from dcsptool.runtime.steps import MAX_SLICE, most_unchecked
 
 VERDICTS: tuple[Verdict | None, ...] = (None, "sat", "unsat", "unknown")
 SAT, UNSAT, UNKNOWN = 1, 2, 3
@@ -219,9 +219,10 @@ class CompiledAgent(Record):
         return self.nodes - self.checks if self.busy and not self.in_rounds else 0
 
     @inline
+    @unchecked
     def is_over(self, most_nccc: int) -> bool:
         return (
             self.verdict != 0
             or self.limited_nccc() > most_nccc
-            or self.untested() > most_unchecked(most_nccc)
+            or (self.nodes - self.checks > MAX_SLICE and self.untested() > most_unchecked(most_nccc))
         )
