@@ -201,7 +201,7 @@ class RoundPost(Runner):
         common = self._broadcasts_of(range(self.first, self.end)) if len(self.broadcasts) > 2 else None
         if inside := _joined(chains[len(self.channels)], common):
             self.inbox.parcels[self.own_port] = inside
-            self.inbox.news += inside.news
+            self.inbox.unread += inside.news
 
     @inline
     @unchecked

@@ -126,7 +126,7 @@ class RoundRunner(RoundPost, Generic[Played]):
             prefetch_from(whereabouts(notes) + 8 * len(notes), 2 * LINE_BYTES)
             prefetch_from(whereabouts(self.played[0]._costs), 2 * LINE_BYTES)
             prefetch(whereabouts(self.played[0]._costs) - 3 * LINE_BYTES // 2)
-            for parcel in self.inbox.parcels[: len(self.inbox.parcels) if self.inbox.news else 0]:
+            for parcel in self.inbox.parcels[: len(self.inbox.parcels) if self.inbox.unread else 0]:
                 prefetch(whereabouts(parcel))
 
     def _detect(self, parcel: Parcel) -> None:
@@ -139,11 +139,11 @@ class RoundRunner(RoundPost, Generic[Played]):
         """The open exchange is complete."""
         inbox = self.close_exchange()
         if self.awaited:
-            self.take_mail(inbox.parcels, inbox.news)
+            self.take_mail(inbox.parcels, inbox.unread)
             _empty(inbox)
             self.go_on()
             return
-        if inbox.news:
+        if inbox.unread:
             self.take_values(inbox.parcels)
             _empty(inbox)
         self.on_values()
@@ -329,9 +329,9 @@ class RoundRunner(RoundPost, Generic[Played]):
 @inline
 @unchecked
 def _empty(inbox: Inbox) -> None:
-    for port in range(len(inbox.parcels) if inbox.news else 0):
+    for port in range(len(inbox.parcels) if inbox.unread else 0):
         inbox.parcels[port] = None
-    inbox.news = 0
+    inbox.unread = 0
 
 
 @inline

@@ -34,7 +34,7 @@ class Inbox(Record):
 
     missing: int
     """The neighbours that have not sent theirs; and the agent itself, until it has."""
-    news: int
+    unread: int
     nccc: int
     seconds: float
     time: int
@@ -50,7 +50,7 @@ class Inbox(Record):
     def file(self, port: int, parcel: Parcel, nccc: int, seconds: float) -> None:
         if parcel.news:
             self.parcels[port] = parcel
-            self.news += parcel.news
+            self.unread += parcel.news
         self.missing -= 1
         self.nccc, self.seconds = max(self.nccc, nccc), max(self.seconds, seconds)
 
