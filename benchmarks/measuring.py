@@ -46,6 +46,12 @@ def side_by_side(rounds: int, *measures: Callable[[], float]) -> list[float]:
     return [statistics.median(column) for column in zip(*samples, strict=True)]
 
 
+def median_turn(rounds: int, ours: Callable[[], float], theirs: Callable[[], float]) -> tuple[float, float]:
+    """The two measures of the turn with the median ratio, for a machine whose speed changes between turns."""
+    turns = sorted(((ours(), theirs()) for _ in range(rounds)), key=lambda turn: turn[0] / turn[1])
+    return turns[rounds // 2]
+
+
 def seconds_of(action: Callable[[], object]) -> float:
     began = time.perf_counter()
     action()

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from compiled_agents import Bench
-from measuring import Finding, side_by_side
+from measuring import Finding, median_turn, side_by_side
 
 MOST_RATIO = 1.25
 _SERVE = """
@@ -70,8 +70,8 @@ def findings() -> Iterator[Finding]:
         release = servers.enter_context(serve(env=os.environ | {"PYTHONPATH": f"{folder}/release"}))
         for generator, given, algorithm, checks in _CASES:
             same_bound = ":shift=least" if (generator, given) == _SMALL else ""
-            ours, theirs = side_by_side(
-                7,
+            ours, theirs = median_turn(
+                15,
                 partial(_seconds, today, (generator, given, algorithm + same_bound, checks)),
                 partial(_seconds, release, (generator, given, algorithm, checks)),
             )

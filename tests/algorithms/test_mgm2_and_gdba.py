@@ -117,10 +117,9 @@ def test_the_ends_of_dgls_agree_on_bounded_modifiers(scope, agents, monkeypatch,
             table, variables = (), sorted(modifiers.constraint.scope)
             for picked in product(*map(agent.domain_of, variables)):
                 values = dict(zip(variables, picked, strict=True))
-                row = (
-                    sum(values[axis.variable] * axis.stride for axis in modifiers.axes) if scope != "T" else 0
-                )
-                table += (agent.scale * modifiers.rows[row][values[agent.variable]],)
+                row = sum(values[axis.variable] * axis.stride for axis in modifiers.axes)
+                modifier = modifiers.rows[row][values[agent.variable]] if modifiers.rows else modifiers.whole
+                table += (agent.scale * modifier,)
             seen.setdefault((agent.round, modifiers.constraint.number), set()).add(table)
 
     after(monkeypatch, Dgls, "on_syncs", note)

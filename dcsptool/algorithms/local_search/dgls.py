@@ -41,6 +41,7 @@ class Dgls(Gdba):
 
     def increase_mod(self, modifiers: Modifiers) -> None:
         """Not yet: all its variables do it together."""
+        modifiers.is_due = True
         for other in modifiers.constraint.others:
             self.send(other, Sync(modifiers.constraint.number))
 
@@ -48,9 +49,10 @@ class Dgls(Gdba):
         for sender, sync in syncs:
             modifiers = self.by_number[sync.constraint]
             modifiers.penalisers.extend(axis for axis in modifiers.axes if axis.variable == sender)
+            modifiers.is_due = True
         self.evaporate()
         for modifiers in self.modifiers:
-            if modifiers.is_penalised_here or modifiers.penalisers:
+            if modifiers.is_due:
                 modifiers.increase(self.value, 1.0 / self.scale)
 
     def evaporate(self) -> None:

@@ -43,17 +43,18 @@ class Gdba(Mgm):
             self.modifiers.append(Modifiers(constraint, self.scope, len(self.domain), others))
 
     def on_values(self) -> None:
-        totals = [0.0 for _ in self.domain]
+        totals = [0.0] * len(self.domain)
         for modifiers in self.modifiers:
-            modifiers.look_up(self.view)
-            # An addition to the whole table is left out, since all values have it alike.
-            least, scale = (
-                modifiers.least,
-                0.0 if (self.manner, modifiers.scope) == ("A", "T") else self.scale,
-            )
-            costs, row = modifiers.costs, modifiers.row
-            for value, (total, cost, modifier) in enumerate(zip(totals, costs, row, strict=True)):
-                totals[value] = total + eff_cost(self.manner, cost, least, scale * modifier)
+            costs, least, scale = modifiers.look_up(self.view), modifiers.least, self.scale
+            if (
+                modifiers.scope == "T"
+            ):  # an addition to the whole table is left out, since all values have it alike
+                factor = scale * modifiers.whole if self.manner == "M" else 0.0
+                for value, (total, cost) in enumerate(zip(totals, costs, strict=True)):
+                    totals[value] = total + eff_cost("M", cost, least, factor)
+            else:
+                for value, (total, cost, each) in enumerate(zip(totals, costs, modifiers.row, strict=True)):
+                    totals[value] = total + eff_cost(self.manner, cost, least, scale * each)
         self.local = self.compare(totals)
 
     def on_quasi_local_minimum(self) -> None:

@@ -32,47 +32,53 @@ class Modifiers(Record):
     least: float
     span: float
     scope: str
+    whole: float
     costs: Sequence[float]
     row: list[float]
     number: int
     """In this round: what each value costs, their modifiers, and the place of those among the rows."""
     rows: list[list[float]]
-    """For each tuple of the others' values. One serves for all if only the whole table is ever modified."""
+    """For each tuple of the others' values. Empty if only the whole table is ever modified."""
     axes: list[Axis]
-    is_penalised_here: bool
     penalisers: list[Axis]
-    """Whether the own scope is to be raised, and whose else."""
+    is_penalised_here: bool
+    is_due: bool
+    """The others whose scopes are to be raised; whether the own one is; and whether any is."""
 
     def __init__(self, constraint: Constraint, scope: str, size: int, others: list[tuple[int, int]]) -> None:
         """`others` has those variables with the sizes of their domains."""
         self.constraint, self.scope, stride = constraint, scope if constraint.is_small else "T", 1
         self.least, self.span = max(0.0, constraint.least), constraint.span
-        for variable, values in reversed(others):
-            self.axes.append(Axis(variable, stride, values))
-            stride *= 1 if self.scope == "T" else values
-        self.rows = [[0.0 for _ in range(size)] for _ in range(stride)]
-        self.row = self.rows[0]
+        if self.scope != "T":
+            for variable, values in reversed(others):
+                self.axes.append(Axis(variable, stride, values))
+                stride *= values
+            self.rows = [[0.0 for _ in range(size)] for _ in range(stride)]
 
-    def look_up(self, view: AssignmentView) -> None:
+    def look_up(self, view: AssignmentView) -> Sequence[float]:
         self.costs = self.constraint.costs(view)
         if self.scope != "T":
             self.number = self.constraint.row_number(view)
             self.row = self.rows[self.number]
+        return self.costs
 
     def multiply(self, factor: float) -> None:
+        self.whole *= factor
         for row in self.rows:
             for value, modifier in enumerate(row):
                 row[value] = modifier * factor
 
     def increase(self, value: int, amount: float) -> None:
         """Once, wherever the scope of any penaliser reaches."""
-        if self.scope == "R":
+        if self.scope == "T":
+            self.whole += amount
+        elif self.scope == "R":
             for number, row in enumerate(self.rows):
                 if any(axis.place(number) == axis.place(self.number) for axis in self.penalisers):
                     add_to_all(row, amount)
                 elif self.is_penalised_here:
                     row[value] += amount
-        elif self.scope == "T" or (self.scope == "C" and self.is_penalised_here):
+        elif self.scope == "C" and self.is_penalised_here:
             add_to_all(self.row, amount)
         else:
             self.row[value] += amount
@@ -81,7 +87,7 @@ class Modifiers(Record):
                 held = axis.place(self.number)
                 for other in range(axis.size):
                     self.rows[self.number + (other - held) * axis.stride][value] += amount * (other != held)
-        self.is_penalised_here = False
+        self.is_penalised_here = self.is_due = False
         self.penalisers.clear()
 
 
