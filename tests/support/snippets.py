@@ -374,6 +374,13 @@ def record_primitives(a, b):
 
 
 @whole
+def division_by_powers_of_two(a, b):
+    return digest(
+        [a // 1, a % 1, a // 4, a % 4, b * 2**58 // 2**62, b * 2**58 % 2**62 // 2**58, a // -4, a % -4]
+    )
+
+
+@whole
 def negated_alternatives(a, b):
     items, shape = list(range(a)), Square(b) if b > 1 else None
     neither, not_both = not (items or shape), not (shape and items and b / 2)

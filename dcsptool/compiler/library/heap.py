@@ -211,14 +211,16 @@ def _mark(epoch: int) -> int:
     turn = queued = 0
     is_in_cache = 8 * peek(context(), at.HEAP_WORDS) < 2 * _HUGE_PAGE_BYTES
     while top or queued:
-        # A block waits in a short queue while it is loaded, so that many are loaded at once.
-        newest = peek(peek(context(), at.STACK), top - 1) if top else 0
-        prefetch(newest)
-        prefetch(newest + 64)
-        top, turn = max(top - 1, 0), turn + 1 & at.QUEUE_WORDS - 1
-        block = peek(context(), at.QUEUE + turn)
-        poke(context(), at.QUEUE + turn, newest)
-        queued += (newest != 0) - (block != 0)
+        block, top = peek(peek(context(), at.STACK), top - 1) if top else 0, max(top - 1, 0)
+        if (
+            not is_in_cache
+        ):  # a block waits in a short queue while it is loaded, so that many are loaded at once
+            prefetch(block)
+            prefetch(block + 64)
+            newest, turn = block, turn + 1 & at.QUEUE_WORDS - 1
+            block = peek(context(), at.QUEUE + turn)
+            poke(context(), at.QUEUE + turn, newest)
+            queued += (newest != 0) - (block != 0)
         if not block or peek(block) >> 32 == epoch:
             continue
         _set_mark(block, epoch)

@@ -107,6 +107,12 @@ def _of_whole_numbers(scope: Scope, symbol: str, left: Value, right: Value) -> V
         return whole(code.emit(f"extractvalue {{i64, i1}} {pair}, 0"))
     if symbol in ("<<", ">>"):
         return _shift(scope, symbol, left.operand, right.operand)
+    if symbol in ("//", "%") and right.is_known and right.known > 0 and right.known.bit_count() == 1:
+        if symbol == "%":
+            return whole(code.emit(f"and i64 {left.operand}, {right.known - 1}"))
+        return whole(
+            code.emit(f"ashr i64 {left.operand}, {right.known.bit_length() - 1}")
+        )  # down, as in Python
     if symbol in ("//", "%"):
         return _divide(scope, symbol, left.operand, right.operand)
     if symbol == "**":
