@@ -104,6 +104,12 @@ class RoundAgent(VariableAgent):
         self._require_values()
         return self._view
 
+    @property
+    def is_as_before(self) -> bool:
+        """In `on_values`: no value has changed since the last round, neither its own nor a neighbour's."""
+        self._require_values()
+        return self._is_scored
+
     @inline
     def _require_values(self) -> None:
         if not self.reads_values:

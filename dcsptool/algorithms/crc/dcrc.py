@@ -106,6 +106,8 @@ class Dcrc(RoundAgent):
 
     def on_values(self) -> None:
         """A constraint is checked again only if one of its values has changed."""
+        if self.is_as_before:
+            return
         self.violated.clear()
         for link in self.links:
             values = (
@@ -115,7 +117,6 @@ class Dcrc(RoundAgent):
             if values != link.seen:
                 link.seen, link.is_violated = values, not link.constraint.holds(self.value, self.view)
             if link.is_violated:
-                link.is_proposed = False
                 self.violated.append(link)
 
     def moves_of(self, link: Link) -> Sequence[int]:
@@ -135,6 +136,7 @@ class Dcrc(RoundAgent):
         self.z = self.draw()
         for_others: list[Link] = []
         for link in self.violated:
+            link.is_proposed = False
             if self.variable <= link.other and (self.choose == "last" or self.z == link.number):
                 link.is_proposed = self.moves_of(link)[self.pick(2)] & 1 == link.place
                 if not link.is_proposed:

@@ -77,8 +77,11 @@ class BnbAdopt(Agent):
     lower: Sequence[float]
     upper: Sequence[float]
     """The paper's δ(d), LB(d) and UB(d)."""
+    best: int
+    """The value with the least UB(d)."""
     is_reset: bool = True
-    """A value of the context has changed since the last turn."""
+    has_new_bounds: bool
+    """Since the last turn: a value of the context has changed; a child's bounds have."""
     lacks_threshold: bool
     owes_cost: bool = True
     values: Assignment
@@ -123,9 +126,10 @@ class BnbAdopt(Agent):
         if self.compatible(cost.context):
             own = cost.context.get(self.variable)  # a tree that only hangs from this one holds for all values
             for value in self.domain if own is None else range(own, own + 1):
-                child.lb[value] = max(child.lb[value], cost.lower)
+                if cost.lower > child.lb[value]:
+                    child.lb[value], self.has_new_bounds = cost.lower, True
                 if cost.upper < child.ub[value]:
-                    child.ub[value], child.reports[value] = cost.upper, cost
+                    child.ub[value], child.reports[value], self.has_new_bounds = cost.upper, cost, True
         if cost.wants_threshold and child.told_threshold < math.inf:
             child.told_value = None
         self.wake()
@@ -156,7 +160,7 @@ class BnbAdopt(Agent):
     def backtrack(self) -> None:
         self.find_bounds()
         value = self.value or 0
-        cheapest, best = least_of(self.lower, value), least_of(self.upper, 0)
+        cheapest, best = least_of(self.lower, value), self.best
         lower, upper = self.lower[cheapest], self.upper[best]
         limit = min(self.penalty if self.parent is None else self.threshold, upper)
         if cheapest != self.value and (self.is_reset or self.lower[value] >= limit):
@@ -188,10 +192,11 @@ class BnbAdopt(Agent):
             self.delta = sum_of(tuple(each.costs(self.context) for each in self.earlier_constraints))
         else:  # the paper works δ out in every turn
             self.charge(len(self.earlier_constraints) * len(self.domain))
-        lower = upper = self.delta
-        for child in self.subtrees:
-            lower, upper = added(lower, child.lb), added(upper, child.ub)
-        self.lower, self.upper = lower, upper
+        if self.is_reset or self.has_new_bounds:
+            lower = upper = self.delta
+            for child in self.subtrees:
+                lower, upper = added(lower, child.lb), added(upper, child.ub)
+            self.lower, self.upper, self.best, self.has_new_bounds = lower, upper, least_of(upper, 0), False
 
     def threshold_for(self, child: Child, value: int, limit: float) -> float:
         threshold = limit - self.delta[value]
