@@ -29,6 +29,7 @@ CHECKOUT = Path(__file__).parents[1].resolve()
 DENSE = {"variables": 70, "values": 10, "density": 0.6, "costs": "1..100"}
 TREE = CLUSTERED | {"a": 64, "tree": True, "plant": True}
 SPARSE = {"nodes": 100_000, "density": 6 / 99_999}
+_HOLLOW = f"{CHECKOUT / 'benchmarks' / 'hollow_maxsum.py'}:HollowMaxSum"
 _CALLS = """
 import json, psutil, resource, sys, time, dcsptool
 generator, parameters, algorithm, runtime, seeds = json.loads(sys.argv[1])
@@ -86,11 +87,12 @@ def _calls(
     algorithm: str,
     runtime: str,
     seeds: Iterable[int],
+    skipped: int = 0,
 ) -> dict[str, float]:
-    """Geometric means over the seeds, of generating a problem and solving it."""
+    """Geometric means over the seeds, of generating a problem and solving it. So many first calls do not count."""
     request = json.dumps([generator, parameters, algorithm, runtime, list(seeds)])
     calls = json.loads(_python(before, "-c", _CALLS, request))
-    return {key: statistics.geometric_mean(call[key] for call in calls) for key in calls[0]}
+    return {key: statistics.geometric_mean(call[key] for call in calls[skipped:]) for key in calls[0]}
 
 
 def _whole_call(what: str, *request: Any, most_mb: int | None = None) -> Iterator[Finding]:
@@ -115,13 +117,18 @@ def beside_numpy() -> Iterator[Finding]:
         action()
         return time.process_time() - began
 
-    dcsptool.solve(dcsptool.generate("clustered"), "maxsum", runtime="sim")
+    for algorithm in ("maxsum", _HOLLOW):
+        dcsptool.solve(dcsptool.generate("clustered"), algorithm, runtime="sim")
     for density in (0.1, 0.6):
         problem = dcsptool.generate("random", seed=SEEDS[0], **DENSE | {"density": density})
         ours = partial(dcsptool.solve, problem, "maxsum:rounds=1000", runtime="sim")
         theirs = partial(NumpyMaxSum(problem).best_cost, 1000)
-        seconds = side_by_side(3, partial(cpu_seconds, ours), partial(cpu_seconds, theirs))
-        yield times_faster(f"maxsum beside numpy, at density {density}", *seconds, 1)
+        hollow = partial(dcsptool.solve, problem, f"{_HOLLOW}:rounds=1000", runtime="sim")
+        whole, messages, numpy = side_by_side(
+            5, *(partial(cpu_seconds, each) for each in (ours, hollow, theirs))
+        )
+        yield times_faster(f"maxsum beside numpy, at density {density}", whole, numpy, 1)
+        yield times_faster("  its messages alone", messages, numpy, 0)._replace(target="", met=None)
 
 
 def tree() -> Iterator[Finding]:
@@ -132,11 +139,13 @@ def tree() -> Iterator[Finding]:
 
 
 def processes() -> Iterator[Finding]:
-    dts, mac = (_calls(False, "clustered", TREE, name, "process", SEEDS[:5]) for name in ("dts-tuned", "mac"))
-    for key, clock in (("wall", "wall"), ("whole", "CPU")):
-        yield times_faster(
-            f"dts-tuned beside mac on processes, that tree, {clock} time", dts[key], mac[key], 1
+    """A program's first call starts a process for each agent, and later calls use those again."""
+    for which, *calls in (("the first call", SEEDS[:1], 0), ("later calls", [SEEDS[0], *SEEDS[:5]], 1)):
+        dts, mac = (
+            _calls(False, "clustered", TREE, name, "process", *calls) for name in ("dts-tuned", "mac")
         )
+        what = f"dts-tuned beside mac on processes, that tree, {which}, wall time"
+        yield times_faster(what, dts["wall"], mac["wall"], 1)
 
 
 def large() -> Iterator[Finding]:
