@@ -1,17 +1,12 @@
 """One-phase synchronous asymmetric branch and bound, after Grinshpoun, Grubshtein, Zivan, Netzer and Meisels (2013)."""
 
-import math
-
-from dcsptool.agents import SHIFT, Agent, Assignment, Message, Variable
+from dcsptool.agents import Assignment, Message, Variable
 from dcsptool.algorithms.asymmetric.sides import Side, side_against
+from dcsptool.algorithms.distributed_bounding.syncbb import Backtrack, Extend, SyncBb
 
 
-class Cpa(Message):
-    """Extend this partial assignment, and stay below the bound."""
-
-    values: Assignment
-    cost: float
-    bound: float
+class Cpa(Extend):
+    """Extend this partial assignment, and stay below the bound. Its cost is that on all sides."""
 
 
 class BackCheck(Message):
@@ -22,28 +17,16 @@ class BackCheck(Message):
     bound: float
 
 
-class Backtrack(Message):
-    """Your value leads to nothing below this bound. Try your next."""
-
-    bound: float
-
-
-class SyncAbb(Agent):
+class SyncAbb(SyncBb):
     """Synchronous asymmetric branch and bound
 
     Like syncbb, but after each assignment the partial assignment walks back to the first variable, and each adds
     the cost that it alone knows.
     """
 
-    goals = ("first", "optimize")
-    parameters = (SHIFT,)
-    synchronous = measures_privacy = True
-    needs_all_sides = needs_ordered_channels = False
+    measures_privacy = True
+    needs_all_sides = False
 
-    values: Assignment
-    cost_before: float
-    """Of the earlier variables' values, on all sides."""
-    bound: float = math.inf
     earlier: Side
     later: dict[int, Side]
     """By the last variable of the constraints."""
@@ -53,26 +36,14 @@ class SyncAbb(Agent):
         for other in self.neighbours:
             ending_there = [each for each in self.constraints if self.last_of(each) == other]
             self.later[other] = side_against(other, self.variable, ending_there)
-        if self.parent is None:
-            self.wake()
+        super().start()
 
-    def on_cpa(self, sender: Variable, cpa: Cpa) -> None:
-        self.values.copy_from(cpa.values)
-        self.cost_before, self.bound = cpa.cost, cpa.bound
-        self.wake()
+    def on_extend(self, sender: Variable, extend: Cpa) -> None:  # type: ignore[override]
+        """Under the paper's name for the message."""
+        super().on_extend(sender, extend)
 
-    def on_backtrack(self, sender: Variable, backtrack: Backtrack) -> None:
-        self.bound = backtrack.bound
-        self.wake()
-
-    def work(self) -> None:
-        """Assign one value, so that a limit can stop the search after any."""
-        value = 0 if self.value is None else self.value + 1
-        if value == len(self.domain) or self.cost_before >= self.bound:
-            self.backtrack()
-            return
-        self.value, own = value, 0.0
-        self.count_node()
+    def try_value(self, value: int) -> None:
+        own = 0.0
         for constraint in self.earlier.constraints:
             own += constraint.cost(value, self.values)
             if self.cost_before + own >= self.bound:
@@ -103,10 +74,3 @@ class SyncAbb(Agent):
         else:
             self.publish(values)
             self.send(len(values) - 1, Backtrack(cost))
-
-    def backtrack(self) -> None:
-        self.value = None
-        if self.parent is None:
-            self.conclude("sat" if self.bound < math.inf else "unsat")
-        else:
-            self.send(self.parent, Backtrack(self.bound))

@@ -53,9 +53,13 @@ class SyncBb(Agent):
         value = 0 if self.value is None else self.value + 1
         if value == len(self.domain) or self.cost_before >= self.bound:
             self.backtrack()
-            return
-        self.value, cost = value, self.cost_before
-        self.count_node()
+        else:
+            self.value = value
+            self.count_node()
+            self.try_value(value)
+
+    def try_value(self, value: int) -> None:
+        cost = self.cost_before
         for constraint in self.earlier_constraints:
             cost += constraint.cost(value, self.values)
             if cost >= self.bound:
