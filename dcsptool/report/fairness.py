@@ -8,6 +8,7 @@ from dcsptool.report.timelines import answers_with_last_values
 from dcsptool.result import Answer
 
 Named = tuple[str, Answer]
+MOST_NAMED = 10
 _REGROUPED = ", agent by agent"
 
 
@@ -28,29 +29,36 @@ def _has_fixed_order(spelling: str) -> bool:
     return ordering is not None and ordering.is_fixed
 
 
-def order_notice(rows: Iterable[Sequence[Named]]) -> str | None:
-    """A row holds the runs that stand side by side."""
+def order_notice(
+    rows: Iterable[Sequence[Named]], labels: Sequence[str] = (), advises: bool = True
+) -> str | None:
+    """A row holds the runs that stand side by side. With their labels, it names the rows whose orders agree."""
     differing: dict[tuple[str, str], str] = {}
-    can_be_set = False
-    for row in rows:
+    can_be_set, agreeing = False, dict[str, None]()
+    for at, row in enumerate(rows):
         orders = {(name, run.variable_order): run.algorithm for name, run in row if run.variable_order}
-        if len({order for _, order in orders}) > 1 and len({name for name, _ in orders}) > 1:
+        if len({name for name, _ in orders}) < 2:
+            continue
+        if len({order for _, order in orders}) == 1:
+            agreeing |= dict.fromkeys(labels[at : at + 1])
+        else:
             differing |= orders
             free = (order for (_, order), spelling in orders.items() if not _has_fixed_order(spelling))
             can_be_set |= len({order.removesuffix(_REGROUPED) for order in free}) > 1
     if not differing:
         return None
     listed = "; ".join(f"{names}: {order}" for order, names in _names_by(differing).items())
-    notice = f"The orders of variables differ ({listed}), which alone can explain a gain."
+    opening = f"Except in {'; '.join(agreeing)}, the" if 0 < len(agreeing) <= MOST_NAMED else "The"
+    notice = f"{opening} orders of variables differ ({listed}), which alone can explain a gain."
     fixed = dict.fromkeys(name for (name, _), spelling in differing.items() if _has_fixed_order(spelling))
     if fixed:
         notice += f" For {', '.join(fixed)}, the order is fixed by the method or by a parameter."
     if _REGROUPED in listed:
         notice += " An agent keeps its variables together, whichever order is set."
-    if can_be_set:
+    if advises and can_be_set:
         whom = "the others" if fixed else "all"
         notice += f" Set one for {whom} with --variable-order, or variable_order in a suite."
-    elif _REGROUPED in listed and not fixed:
+    elif advises and _REGROUPED in listed and not fixed:
         notice += " Set one for all by solving the file that 'partition --reorder -o' saves, in its order."
     return notice
 

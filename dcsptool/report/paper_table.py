@@ -64,7 +64,7 @@ def by_cost(samples: Samples, metric: str, moment: tuple[str, int] | None) -> Co
         caption.append("† leaves out the runs without a feasible assignment; fewer such runs rank first.")
     caption += unsatisfiable_caveats(samples)
     scores = {sample: score for sample, each in costs.items() if (score := each.score())}
-    caveats = caveats_of(samples, by_rounds=True) + (
+    caveats = caveats_of(samples, by_rounds=True, advises=False) + (
         best_cost_caveats(samples) if metric == COST and not moment else []
     )
     return Comparison(samples, cells, scores, caption, caveats)
@@ -90,7 +90,10 @@ def by_effort(samples: Samples, metric: str, statistic: Statistic) -> Comparison
         caption.append("≥ is a bound set by cut-off runs.")
     caption += unsatisfiable_caveats(samples)
     flat = [sample for row in samples for sample in row]
-    caveats = [*metric_caveats(flat, metric, unit == "s"), *caveats_of(samples, metric == "rounds")]
+    caveats = [
+        *metric_caveats(flat, metric, unit == "s"),
+        *caveats_of(samples, metric == "rounds", advises=False),
+    ]
     if INCOMPARABLE in caveats:
         caveats[caveats.index(INCOMPARABLE)] = (
             "A row has no bold if its runs differ in their question or their cost."
@@ -114,7 +117,11 @@ def by_privacy(samples: Samples) -> Comparison:
         caption.append(f"A dash says that {UNMEASURED}.")
     scores = {sample: score for sample in flat if (score := loss_score(sample))}
     return Comparison(
-        samples, cells, scores, caption, [*loss_caveats(samples), *caveats_of(samples, by_rounds=True)]
+        samples,
+        cells,
+        scores,
+        caption,
+        [*loss_caveats(samples), *caveats_of(samples, by_rounds=True, advises=False)],
     )
 
 
@@ -196,8 +203,7 @@ def _caption(study: Study, comparison: Comparison, correction: str) -> str:
             f"(sign test, $p < {SIGNIFICANCE}${', not corrected' * (correction == NONE and tests > 1)})."
         )
         parts += (each.replace("p is", "$p$ is") for each in correction_words(correction, tests))
-    # The advice on orders is for the author, and not for the paper's reader.
-    facts = [caveat.partition(" Set one for ")[0].removesuffix(".") for caveat in comparison.caveats]
+    facts = [caveat.removesuffix(".") for caveat in comparison.caveats]
     return " ".join(
         [*parts, *(escaped(f"{each[0].upper()}{each[1:]}.") for each in (*facts, *study.notices()))]
     )

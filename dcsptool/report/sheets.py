@@ -7,14 +7,13 @@ from dcsptool.algorithms import built_in
 from dcsptool.errors import counted
 from dcsptool.report.corrections import corrected, correction_words
 from dcsptool.report.estimates import LEAST_FOR_INTERVAL, MEAN, MEDIAN, Estimate, Statistic
-from dcsptool.report.fairness import Named, best_cost_notice, order_notice, round_notice
+from dcsptool.report.fairness import MOST_NAMED, best_cost_notice, order_notice, round_notice
 from dcsptool.report.statistics import Paired, Sample, Samples, metric_named, spent
 from dcsptool.report.style import two_digits
 from dcsptool.result import Answer
 
 SIGNIFICANCE = 0.05
 ABSENT = "-"
-_MOST_NAMED = 10
 TIME_OUTS = "time-outs"
 INCOMPARABLE = "No ratio is given between runs that answered different questions or reached different costs."
 
@@ -30,21 +29,11 @@ class Sheet(NamedTuple):
 Column = tuple[str, Callable[[Sample], str]]
 
 
-def caveats_of(samples: Samples, by_rounds: bool) -> list[str]:
-    """What every table and figure that compares these must say."""
+def caveats_of(samples: Samples, by_rounds: bool, advises: bool = True) -> list[str]:
+    """What every table and figure that compares these must say. Advice is for an author, and not for a paper."""
     rows = [[named for sample in row for named in sample.named_runs] for row in samples]
     rounds = round_notice(named for row in rows for named in row) if by_rounds else None
-    orders, labels = order_notice(rows), [row[0].group.label for row in samples]
-    fair = dict.fromkeys(
-        label for label, row in zip(labels, rows, strict=True) if not order_notice([row]) and _has_rivals(row)
-    )
-    if orders and 0 < len(fair) <= _MOST_NAMED:
-        orders = f"Except in {'; '.join(fair)}, {orders[0].lower()}{orders[1:]}"
-    return list(filter(None, (orders, rounds)))
-
-
-def _has_rivals(row: Sequence[Named]) -> bool:
-    return len({name for name, run in row if run.variable_order}) > 1
+    return list(filter(None, (order_notice(rows, [row[0].group.label for row in samples], advises), rounds)))
 
 
 def best_cost_caveats(samples: Samples) -> list[str]:
@@ -61,8 +50,8 @@ def unsatisfiable_caveats(samples: Samples) -> list[str]:
         if proved := {run.instance.digest for run in runs if run.status == "unsat"}:
             instances = counted(len({run.instance.digest for run in runs}), "instance")
             groups.append(f"{row[0].group.label} ({len(proved):,} of {instances})")
-    if len(groups) > _MOST_NAMED:
-        groups[_MOST_NAMED:] = [f"and some in {counted(len(groups) - _MOST_NAMED, 'more group')}"]
+    if len(groups) > MOST_NAMED:
+        groups[MOST_NAMED:] = [f"and some in {counted(len(groups) - MOST_NAMED, 'more group')}"]
     return [f"Proved unsatisfiable: {'; '.join(groups)}."] if groups else []
 
 
