@@ -38,7 +38,9 @@ from dcsptool.runtime.mpi.launcher import launched_ranks
 from dcsptool.runtime.preparation import Preparation
 from dcsptool.runtime.run import EarlyEndError, Limits
 from dcsptool.solving.advice import better_algorithm, default_algorithm
-from dcsptool.solving.running import check_requests, goal_of, run
+from dcsptool.solving.posing import goal_of
+from dcsptool.solving.requests import check_requests
+from dcsptool.solving.running import run
 from dcsptool.solving.settings import RUN_OPTIONS, Settings, make_settings, show_run_options
 
 BASELINES, COST_BASELINES = ("fc", "bt"), ("bnb",)

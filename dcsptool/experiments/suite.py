@@ -25,7 +25,7 @@ from dcsptool.formats.documents import check_version, mapping, opened_document, 
 from dcsptool.formats.source import Source
 from dcsptool.model.limits import require_at_most
 from dcsptool.parameters import Setting, Whole, letters
-from dcsptool.solving.running import check_requests
+from dcsptool.solving.requests import check_requests
 from dcsptool.solving.settings import RUN_OPTIONS, Settings, make_settings
 
 VERSION = 1

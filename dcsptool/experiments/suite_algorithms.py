@@ -14,7 +14,7 @@ from dcsptool.experiments.own_code import name_the_code, name_the_file
 from dcsptool.formats.documents import mapping, text
 from dcsptool.model.limits import require_at_most
 from dcsptool.parameters import changed, spelled
-from dcsptool.solving.running import check_goal
+from dcsptool.solving.requests import check_goal
 from dcsptool.solving.settings import Settings
 
 _MOST_POINTS = 1000

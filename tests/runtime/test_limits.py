@@ -47,7 +47,7 @@ def test_limits_bound_what_comes_before_the_search(monkeypatch, stage, work, lim
     if stage == "planning":
         monkeypatch.setitem(ALGORITHMS, "dts", replace(ALGORITHMS["dts"], plan=work))
     else:
-        monkeypatch.setattr(solving, "pose" if stage == "encoding" else "_divide", work)
+        monkeypatch.setattr(solving, "pose" if stage == "encoding" else "divide", work)
     results = []
     thread = threading.Thread(
         target=lambda: results.append(dcsptool.solve(dcsptool.generate("clustered"), **limit))
