@@ -54,12 +54,12 @@ class Modifiers(Record):
                 self.axes.append(Axis(variable, stride, values))
                 stride *= values
             self.rows = [[0.0 for _ in range(size)] for _ in range(stride)]
+            self.row = self.rows[0]
 
     def look_up(self, view: AssignmentView) -> Sequence[float]:
         self.costs = self.constraint.costs(view)
-        if self.scope != "T":
-            self.number = self.constraint.row_number(view)
-            self.row = self.rows[self.number]
+        if self.scope != "T" and (number := self.constraint.row_number(view)) != self.number:
+            self.number, self.row = number, self.rows[number]
         return self.costs
 
     def multiply(self, factor: float) -> None:
