@@ -107,7 +107,7 @@ class Entries(Record):
             self._hashed -= 1
             self._places[self._probe(self._items[self._hashed][0])] = ABSENT
         items = self._items
-        if 0 <= self._all_bits < 64:
+        if length and 0 <= self._all_bits < 64:
             for place in range(length, len(items)):
                 self._bits &= ~(1 << items[place][0])
         else:

@@ -63,6 +63,7 @@ class Dictionary(Record, Generic[Item]):
             raise KeyError(key)
         return self._entries[place][2]
 
+    @unchecked
     def __setitem__(self, key: int, item: Item) -> None:
         if (place := self._find(key)) != _ABSENT:
             self._entries[place] = key, True, item
@@ -80,6 +81,7 @@ class Dictionary(Record, Generic[Item]):
         self._count -= 1
 
     @inline
+    @unchecked
     def get(self, key: int, default: Any = None) -> Any:
         place = self._find(key)
         return default if place == _ABSENT else self._entries[place][2]
