@@ -72,9 +72,12 @@ def ranked(
     for total in totals:
         least = min(least, total)
     good = least + slack_of(least, most_slack)
-    best: Array[int] = [0 for _ in totals]
-    count = 0
+    count = sum(total <= good for total in totals) - (present >= 0 and now <= good)
+    if not count:  # as for most variables of a search that has settled
+        return Costs(totals, 0.0, (), terms)
+    best: Array[int] = [0 for _ in range(count + 1)]
+    found = 0
     for value, total in enumerate(totals):
-        best[count] = value
-        count += total <= good and value != present
+        best[found] = value
+        found += total <= good and value != present
     return Costs(totals, 0.0 if now <= good else now - least, sealed(best)[:count], terms)

@@ -43,9 +43,14 @@ class Gdba(Mgm):
             self.modifiers.append(Modifiers(constraint, self.scope, len(self.domain), others))
 
     def on_values(self) -> None:
+        if self.is_as_before:
+            self.charge(len(self.modifiers) * len(self.domain))
+        else:
+            for modifiers in self.modifiers:
+                modifiers.look_up(self.view)
         totals = [0.0] * len(self.domain)
         for modifiers in self.modifiers:
-            costs, least, scale = modifiers.look_up(self.view), modifiers.least, self.scale
+            costs, least, scale = modifiers.costs, modifiers.least, self.scale
             if (
                 modifiers.scope == "T"
             ):  # an addition to the whole table is left out, since all values have it alike

@@ -56,11 +56,10 @@ class Modifiers(Record):
             self.rows = [[0.0 for _ in range(size)] for _ in range(stride)]
             self.row = self.rows[0]
 
-    def look_up(self, view: AssignmentView) -> Sequence[float]:
+    def look_up(self, view: AssignmentView) -> None:
         self.costs = self.constraint.costs(view)
         if self.scope != "T" and (number := self.constraint.row_number(view)) != self.number:
             self.number, self.row = number, self.rows[number]
-        return self.costs
 
     def multiply(self, factor: float) -> None:
         self.whole *= factor
@@ -78,17 +77,22 @@ class Modifiers(Record):
                     add_to_all(row, amount)
                 elif self.is_penalised_here:
                     row[value] += amount
-        elif self.scope == "C" and self.is_penalised_here:
-            add_to_all(self.row, amount)
         else:
-            self.row[value] += amount
-        if self.scope == "C":
-            for axis in self.penalisers:
-                held = axis.place(self.number)
-                for other in range(axis.size):
-                    self.rows[self.number + (other - held) * axis.stride][value] += amount * (other != held)
+            raised = self.row[value] + amount
+            if self.scope == "C":
+                self.add_along_axes(value, amount)
+            self.row[value] = raised
         self.is_penalised_here = self.is_due = False
         self.penalisers.clear()
+
+    def add_along_axes(self, value: int, amount: float) -> None:
+        """To each tuple that differs from the present one only in a penaliser's value."""
+        if self.is_penalised_here:
+            add_to_all(self.row, amount)
+        for axis in self.penalisers:
+            first = self.number - axis.place(self.number) * axis.stride
+            for other in range(axis.size):
+                self.rows[first + other * axis.stride][value] += amount
 
 
 def add_to_all(row: list[float], amount: float) -> None:
