@@ -1,6 +1,7 @@
 """Turns the constraints that some agents know into the tables of their machine."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -85,14 +86,16 @@ def _grids_of(constraints: Sequence[Constraint], scopes: Lists, naming: Naming, 
         for each, kind in zip(constraints, kinds, strict=True)
     ]
     firsts = np.unique(table_of, return_index=True)[1].tolist()
-    examples = [
-        (constraints[first], tuple([naming.domains[each] for each in kinds[first]])) for first in firsts
-    ]
+    domains_of = cache(lambda *kind: tuple(naming.domains[each] for each in kind))
+    examples, fits = (
+        [(constraints[first], domains_of(*kinds[first])) for first in firsts],
+        cache(fits_a_table),
+    )
     grids, ranges, small, room = [], [], [], _MOST_CELLS_IN_ALL
     for constraint, domains in examples:
         terms = constraint.rule, domains, constraint.weight, worse
         ranges.append(cost_range(*terms) if constraint.has_cost else (0, FORBIDDEN))
-        small.append(fits_a_table(domains))
+        small.append(fits(domains))
         grids.append(signed_grid(*terms).ravel() if small[-1] and room > 0 else np.empty(0))
         room -= grids[-1].size * len(domains)
     cells, lengths = np.concatenate([np.empty(0), *grids]), [grid.size for grid in grids]
