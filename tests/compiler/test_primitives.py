@@ -91,7 +91,7 @@ class Calls(Record):
         numbers = room_for(count)
         for at in range(count):
             numbers[at] = at / 2
-        return sum(numbers) + len(numbers)
+        return sum(numbers) + float(len(numbers))
 
     def set_capacity(self, more: int) -> int:
         set_capacity(self.own, len(self.own) + more)
