@@ -36,7 +36,7 @@ def totals_of(problem: Problem, best: Exact | None) -> Callable[[float | None], 
         if steps is None or magnitude + (score := steps / unit.steps) >= unit.most_total:
             return None
         found: Exact
-        if unit.is_exact and unit.steps == base.denominator == 1:  # fractions would be slow
+        if unit.is_exact and unit.denominator == base.denominator == 1:  # fractions would be slow
             found = base.numerator + problem.worse * int(steps)
         elif unit.is_exact:
             found = base + problem.worse * Fraction(steps) / unit.steps
