@@ -114,7 +114,7 @@ class RoundRunner(RoundPost, Generic[Played]):
 
     @inline
     @unchecked
-    def get_near_for_bookkeeping(self) -> None:
+    def get_near_for_step(self) -> None:
         prefetch_from(whereabouts(self), _HEAD_BYTES * 3 // 4)
 
     @inline

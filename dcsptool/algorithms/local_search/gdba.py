@@ -51,9 +51,8 @@ class Gdba(Mgm):
         totals = [0.0] * len(self.domain)
         for modifiers in self.modifiers:
             costs, least, scale = modifiers.costs, modifiers.least, self.scale
-            if (
-                modifiers.scope == "T"
-            ):  # an addition to the whole table is left out, since all values have it alike
+            if modifiers.scope == "T":
+                # An addition to the whole table is left out, since all values have it alike.
                 factor = scale * modifiers.whole if self.manner == "M" else 0.0
                 for value, (total, cost) in enumerate(zip(totals, costs, strict=True)):
                     totals[value] = total + eff_cost("M", cost, least, factor)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any, ClassVar, NamedTuple, Self
 
 from dcsptool.compiler.language.markers import inline, once, unchecked
-from dcsptool.compiler.language.primitives import bits_of, not_none
+from dcsptool.compiler.language.primitives import bits_of, not_none, prefetch
 from dcsptool.compiler.language.records import Array, Frozen, Own, Record
 from dcsptool.runtime.agent import Verdict
 from dcsptool.runtime.compiled.mail import NOBODY, Channel, Envelope, Inbox, Parcel, Spares
@@ -67,8 +67,9 @@ class CompiledAgent(Record):
     def get_near(self, inbox: Inbox) -> None:
         """In rounds: start loading what it needs once an exchange is complete. The inbox is that of even ones."""
 
-    def get_near_for_bookkeeping(self) -> None:
-        """Likewise, for a message that belongs to no exchange."""
+    def get_near_for_step(self) -> None:
+        """Likewise, for an event that belongs to no exchange."""
+        prefetch(self)
 
     def get_nearer(self, for_exchange: bool) -> None:
         """A little after either: start loading what that has led to."""

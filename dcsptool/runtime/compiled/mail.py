@@ -95,6 +95,17 @@ class Envelope(Record):
     def parcel_for(self, at: int) -> Parcel:
         return not_none((self.parcels[at] if self.parcels else None) or self.parcel)
 
+    @inline
+    @unchecked
+    def is_exchange(self) -> bool:
+        """In `sim`: whether its receivers file it."""
+        return len(self.audience) > 0 and self.audience[0].even is not None
+
+    @inline
+    @unchecked
+    def inbox_at(self, channel: Channel) -> Inbox:
+        return not_none(channel.odd if not_none(self.parcel).exchange & 1 else channel.even)
+
 
 class Spares(Record):
     """Envelopes that have been opened. Unlike new ones, they are still in the processor's cache."""

@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
-from dcsptool.compiler.language.caching import LINE_BYTES, prefetch_from
 from dcsptool.compiler.language.markers import inline, once, rare, unchecked
-from dcsptool.compiler.language.primitives import collect_garbage, not_none, prefetch, whereabouts
+from dcsptool.compiler.language.primitives import collect_garbage, not_none
 from dcsptool.compiler.language.records import Array, Own, sealed
 from dcsptool.runtime.compiled.clock import Clock
 from dcsptool.runtime.compiled.group import Arrays, Compiled, Root
-from dcsptool.runtime.compiled.mail import Channel, Envelope, Inbox, Parcel, Spares
+from dcsptool.runtime.compiled.mail import Channel, Envelope, Parcel, Spares
 from dcsptool.runtime.compiled.twister import Twister
 from dcsptool.runtime.sim.calendar import NEVER, Calendar
 from dcsptool.runtime.sim.channels import LOST, Channels
+from dcsptool.runtime.sim.loading_ahead import load_ahead
 from dcsptool.runtime.steps import (
     END,
     MIN_SIMULATED_SLICE,
@@ -37,21 +37,6 @@ class TracedStep(NamedTuple):
     time: int
     sent: Sequence[tuple[int, Parcel]]
     held: Sequence[tuple[int, int]]
-
-
-@inline
-@unchecked
-def _inbox_at(channel: Channel, envelope: Envelope) -> Inbox:
-    return not_none(channel.odd if not_none(envelope.parcel).exchange & 1 else channel.even)
-
-
-@inline
-@unchecked
-def _after(envelope: Envelope, places: int) -> Envelope:
-    """The one that comes so much later in its moment, or else the last."""
-    for _ in range(places):
-        envelope = envelope.following or envelope
-    return envelope
 
 
 def _copy_of(parcel: Parcel) -> Parcel:
@@ -127,8 +112,8 @@ class Simulator(Root[Compiled, Arrays]):
                 return ENDED
             self.current_sender = envelope.sender
             if len(self.agents) > _AGENTS_IN_CACHE:
-                self._look_ahead(envelope)
-            if self._is_exchange(envelope) and not self.tracing:
+                load_ahead(envelope, self.agents)
+            if self.argument("Compiled").in_rounds and envelope.is_exchange() and not self.tracing:
                 self._file(envelope)
             elif envelope.parcel:
                 self._deliver(envelope)
@@ -143,57 +128,11 @@ class Simulator(Root[Compiled, Arrays]):
 
     @inline
     @unchecked
-    def _is_exchange(self, envelope: Envelope) -> bool:
-        return (
-            self.argument("Compiled").in_rounds
-            and len(envelope.audience) > 0
-            and envelope.audience[0].even is not None
-        )
-
-    @rare
-    @unchecked
-    def _look_ahead(self, envelope: Envelope) -> None:
-        """On its way to the front, an envelope has several turns. Each loads what the one before has led to."""
-        later = _after(envelope, 2)
-        self._load_receivers(later, is_imminent=True)
-        later = _after(later, 3)
-        self._load_receivers(later, is_imminent=False)
-        later = _after(later, 3)
-        if self._is_exchange(later):
-            for channel in later.audience:
-                prefetch_from(whereabouts(_inbox_at(channel, later)), 2 * LINE_BYTES)
-                prefetch(whereabouts(self.agents) + 8 * channel.receiver)
-        else:
-            prefetch(whereabouts(self.agents) + 8 * later.receiver)
-        prefetch_from(whereabouts(not_none(later.own_parcel).message), 2 * LINE_BYTES)
-        later = _after(later, 3)
-        prefetch_from(whereabouts(later.audience), 4 * LINE_BYTES)
-        prefetch(later.parcel)
-        prefetch(later.own_parcel)
-        prefetch(later.following)
-
-    @inline
-    @unchecked
-    def _load_receivers(self, envelope: Envelope, is_imminent: bool) -> None:
-        is_exchange = self._is_exchange(envelope)
-        for at in range(envelope.copies()):
-            channel = envelope.channel(at)
-            if is_exchange and _inbox_at(channel, envelope).missing > 1:
-                continue
-            if is_imminent:
-                self.agents[channel.receiver].get_nearer(is_exchange)
-            elif is_exchange:
-                self.agents[channel.receiver].get_near(not_none(channel.even))
-            else:
-                self.agents[channel.receiver].get_near_for_bookkeeping()
-
-    @inline
-    @unchecked
     def _file(self, envelope: Envelope) -> None:
         """As `_deliver`. Filing touches no other agent, so all copies can be filed before any receiver goes on."""
         now, nccc, seconds, count = self.calendar.now, envelope.nccc, envelope.seconds, 0
         for at, channel in enumerate(envelope.audience):
-            inbox = _inbox_at(channel, envelope)
+            inbox = envelope.inbox_at(channel)
             inbox.file(channel.port, envelope.parcel_for(at), nccc, seconds)
             inbox.time, self.completed[count] = now, channel.receiver
             count += not inbox.missing
