@@ -67,10 +67,7 @@ class Table(Record):
         sums, size = sealed(extras[1] if is_first else extras[0]), self._rows if is_first else self._columns
         if len(sums) * size != len(self._cells):
             return self._least_of_any(variable, extras)  # which says what is wrong
-        cells = self._transposed if is_first else self._cells
-        # Tables are mostly gone through in the order in which they were made, so the next lies a little further on.
-        prefetch_from(whereabouts(cells) + _AHEAD_BYTES, min(12 * len(cells), _AHEAD_BYTES))
-        return self._project(cells, sums, size)
+        return self._project(self._transposed if is_first else self._cells, sums, size)
 
     @rare
     def _least_of_any(self, variable: int, extras: Sequence[Sequence[float]]) -> Sequence[float]:
@@ -105,4 +102,6 @@ class Table(Record):
             put(least, second, two)
             put(least, third, three)
         self._runner.checks += size * finite
+        # Tables are mostly gone through in the order in which they were made, so the next lies a little further on.
+        prefetch_from(whereabouts(cells) + _AHEAD_BYTES, min(12 * size * finite, _AHEAD_BYTES))
         return sealed(least)

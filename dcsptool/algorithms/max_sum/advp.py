@@ -26,6 +26,8 @@ class MaxSumAdvp(MaxSum):
     is_forward: bool
     chosen: dict[int, int | None]
     """By variable: the value that came with its last Q."""
+    certainty: Sequence[float]
+    """A 0 in the middle of infinities. A slice of it allows just one value."""
 
     @classmethod
     def settle(cls, options: dict[str, Any], overview: Overview) -> None:
@@ -36,9 +38,14 @@ class MaxSumAdvp(MaxSum):
             lengths[last] = max([lengths[last], *(lengths[each] + 1 for each in earlier)])
         options["phase"] = options["phase"] or max(lengths)
 
+    def start(self) -> None:
+        super().start()
+        size = max((len(self.domain_of(each)) for each in self.neighbours), default=0) + len(self.domain)
+        self.certainty = tuple(math.inf if at else 0.0 for at in range(-size, size + 1))
+
     def is_upstream(self, variable: int, scope: Sequence[int]) -> bool:
         """A function lies just before its last variable."""
-        return len(scope) > 1 and (variable != max(scope)) == self.is_forward
+        return len(scope) > 1 and (variable != scope[len(scope) - 1]) == self.is_forward
 
     def step(self) -> None:
         self.is_forward = self.round // self.phase % 2 == 0
@@ -64,4 +71,5 @@ class MaxSumAdvp(MaxSum):
         value = self.chosen[variable] if self.is_upstream(variable, scope) else None
         if value is None:
             return q
-        return tuple(0.0 if each == value else math.inf for each in range(len(q)))
+        start = len(self.certainty) // 2 - value
+        return self.certainty[start : start + len(q)]

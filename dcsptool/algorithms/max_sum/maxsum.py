@@ -49,6 +49,7 @@ class Edge(Record):
     function: int
     place: int
     scope: Sequence[int]
+    """In ascending order."""
     host: int
     q: Sequence[float]
     r: Sequence[float]
@@ -138,7 +139,7 @@ class Nodes(VariableAgent):
     def add_edges(self, constraint: int, scope: Sequence[int], host: int) -> None:
         for function in range(2 * constraint, 2 * constraint + 1 + (self.split > 0 and len(scope) > 1)):
             zeros = self.zeros(self.variable)
-            self.edges[function] = Edge(function, len(self.terms), scope, host, zeros, zeros)
+            self.edges[function] = Edge(function, len(self.terms), tuple(sorted(scope)), host, zeros, zeros)
             self.terms.append(zeros)
 
     def zeros(self, variable: int) -> Sequence[float]:
