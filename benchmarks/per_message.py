@@ -15,7 +15,9 @@ from measuring import Finding, median_turn, side_by_side
 
 MOST_RATIO = 1.25
 _SERVE = """
-import functools, json, sys, dcsptool
+import functools, json, os, sys, dcsptool
+if hasattr(os, "sched_setaffinity"):  # on a shared host, two cores can differ in speed for minutes
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
 problem = functools.cache(lambda generator, given: dcsptool.generate(generator, seed=1, **json.loads(given)))
 for line in sys.stdin:
     generator, given, algorithm, checks = json.loads(line)
