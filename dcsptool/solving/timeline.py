@@ -1,8 +1,10 @@
 """The observer of `sim`. It stands outside the agents, knows the whole problem, and costs them nothing."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -111,10 +113,10 @@ class Timeline:
             return None
         self._keeper.entry("settle")()
         keeper = self._keeper.root
-        scores = [Score(*each) for each in keeper.kept]
-        if scores and scores[-1] != tuple(keeper.last):
-            scores.append(Score(*keeper.last))
-        scores = thinned([each for each in scores if each.time <= end])
+        kept, last = keeper.kept, keeper.last
+        count = bisect_right(kept, end, key=attrgetter("time"))  # only those that are shown are read
+        count += bool(kept) and kept[-1] != last and last.time <= end
+        scores: list[Score] = [kept[at] if at < len(kept) else last for at in thinned(range(count))]
         if not self._has_costs:
             return [(each.time, each.broken, each.best_broken) for each in scores] or None
         total_of = totals_of(self._problem, best)

@@ -5,6 +5,9 @@ import sys
 from contextlib import redirect_stdout
 from time import perf_counter
 
+import psutil
+
+from dcsptool.runtime.meters import MEGABYTE
 from dcsptool.runtime.network import PERFECT, Network
 from dcsptool.runtime.run import Limits, Observer, Outcome, Team
 from dcsptool.runtime.sim.compiled_slices import CompiledSimulation
@@ -22,8 +25,8 @@ def simulate(team: Team, limits: Limits, observer: Observer, network: Network = 
         team.agent_class.prepare(team.needs)
         with simulation.watchdog():
             outcome = simulation.run(launched)
-    if simulation.grown_mb > _LEFTOVER_MB:
-        # Agents can be in reference cycles, and the next run must not be charged for their memory.
-        del simulation
-        gc.collect()
+    initial_mb = simulation.initial_mb
+    del simulation
+    if psutil.Process().memory_info().rss / MEGABYTE - initial_mb > _LEFTOVER_MB:
+        gc.collect()  # agents can be in reference cycles, and the next run must not be charged for their memory
     return outcome

@@ -54,7 +54,7 @@ class Simulation(ABC):
         self._network, self._max_time = network, NEVER if network.max_time is None else network.max_time
         self._out_of_time = Ending("timeout", f"{OUT_OF_LOGICAL_TIME} of {self._max_time:,}")
         self._process = psutil.Process()
-        self._peak_mb = self.grown_mb = 0.0
+        self._peak_mb = self.initial_mb = 0.0
         self._recorder = Recorder(MAX_STEPS) if observer.tracing else None
         self._charged_since = math.inf
         self._passed: Ending | None = None
@@ -62,7 +62,7 @@ class Simulation(ABC):
         self._observer_wall = self._observer_cpu = 0.0
 
     def run(self, launched: float) -> Outcome:
-        initial_mb = self._measure_memory()
+        self.initial_mb = self._measure_memory()
         self._charged_since = perf_counter() + self._team.allowance_s
         with collector_paused():
             ending = self._make_agents() or self._poll()
@@ -74,7 +74,7 @@ class Simulation(ABC):
                 self._release()
             wall = perf_counter() - started - self._observer_wall
             cpu = process_time() - cpu_started - self._observer_cpu
-            self.grown_mb = self._measure_memory() - initial_mb
+            self._measure_memory()
             readings, decider = self._readings(ending.agent)
             metrics = add_up(readings, self._traffic_sent(), decider)
         times = self._times()
