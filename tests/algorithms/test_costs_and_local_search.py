@@ -109,7 +109,7 @@ def test_mgm_never_gets_worse():
 
 
 def test_a_run_in_sim_leaves_no_tables_for_the_next_to_be_charged_for(monkeypatch):
-    monkeypatch.setattr("dcsptool.runtime.sim.running._LEFTOVER_MB", -1)
+    monkeypatch.setattr("dcsptool.runtime.sim.running._LEFTOVER_MB", float("-inf"))
     problem = dcsptool.generate("crc", seed=1, n=18, k=3, p=0.5)
     with collector_paused():
         assert dcsptool.solve(problem, "dpop", runtime="sim", max_checks=1e6).status == "timeout"
