@@ -87,10 +87,8 @@ def _grids_of(constraints: Sequence[Constraint], scopes: Lists, naming: Naming, 
     ]
     firsts = np.unique(table_of, return_index=True)[1].tolist()
     domains_of = cache(lambda *kind: tuple(naming.domains[each] for each in kind))
-    examples, fits = (
-        [(constraints[first], domains_of(*kinds[first])) for first in firsts],
-        cache(fits_a_table),
-    )
+    examples = [(constraints[first], domains_of(*kinds[first])) for first in firsts]
+    fits = cache(fits_a_table)
     grids, ranges, small, room = [], [], [], _MOST_CELLS_IN_ALL
     for constraint, domains in examples:
         terms = constraint.rule, domains, constraint.weight, worse

@@ -212,9 +212,8 @@ def _mark(epoch: int) -> int:
     is_in_cache = 8 * peek(context(), at.HEAP_WORDS) < 2 * _HUGE_PAGE_BYTES
     while top or queued:
         block, top = peek(peek(context(), at.STACK), top - 1) if top else 0, max(top - 1, 0)
-        if (
-            not is_in_cache
-        ):  # a block waits in a short queue while it is loaded, so that many are loaded at once
+        # A block waits in a short queue while it is loaded, so that many are loaded at once.
+        if not is_in_cache:
             prefetch(block)
             prefetch(block + 64)
             newest, turn = block, turn + 1 & at.QUEUE_WORDS - 1

@@ -58,14 +58,11 @@ def _walrus(scope: Scope, node: ast.NamedExpr, wanted: Type | None) -> Value:
 
 @translates(ast.UnaryOp)
 def _unary(scope: Scope, node: ast.UnaryOp, _: Type | None) -> Value:
-    if isinstance(node.op, ast.Not) and isinstance(
-        node.operand, ast.BoolOp
-    ):  # its operands need no common type
+    if not isinstance(node.op, ast.Not):
+        return unary(scope, node.op, scope.value(node.operand))
+    if isinstance(node.operand, ast.BoolOp):  # as a test, its operands need no common type
         return either(scope, partial(test, scope, node), lambda: constant(True), lambda: constant(False))
-    operand = scope.value(node.operand)
-    if isinstance(node.op, ast.Not):
-        return truth(negation(scope, is_true(scope, operand)))
-    return unary(scope, node.op, operand)
+    return truth(negation(scope, is_true(scope, scope.value(node.operand))))
 
 
 @translates(ast.BinOp)

@@ -151,12 +151,10 @@ class CompiledAgent(Record):
         given = total = largest = kind = 0
         for parcel in parcels:
             if parcel:
-                given, total, largest, kind = (
-                    given + 1,
-                    total + parcel.bytes,
-                    max(largest, parcel.bytes),
-                    parcel.kind,
-                )
+                given += 1
+                total += parcel.bytes
+                largest = max(largest, parcel.bytes)
+                kind = parcel.kind
         self._add_traffic(kind, given, total, largest)
         if given < len(audience):
             self._count(others.kind, len(audience) - given, others.bytes)
